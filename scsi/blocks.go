@@ -1,0 +1,174 @@
+package scsi
+
+import (
+	"bytes"
+	"time"
+)
+
+// This file has the commands that move the arm.
+
+// read waits for a write that the arm has begun, but goes ahead of the rest of the buffer.
+// It takes the trip to the platter even for blocks that the buffer holds.
+func (d *Drive) read(c *command) Sense {
+	if len(c.data) < c.blocks*BlockSize {
+		return senseDataPhase
+	}
+	if c.cdb.fua() {
+		d.drain(c, 0)
+	}
+	good := 0
+	for good < c.blocks && d.fetch(c.lba+LBA(good), blockOf(c.data, good)) {
+		good++
+	}
+	c.N = good * BlockSize
+	d.sweep(c, LBA(min(good+1, c.blocks)))
+	c.spend(&c.Timing.Bus, d.unhiddenBusTime(c))
+	d.counters.Reads++
+	d.counters.BlocksRead += int64(good)
+	if good < c.blocks {
+		return senseUnreadable.at(c.lba + LBA(good))
+	}
+	return Sense{}
+}
+
+// write ends as soon as the data is in the buffer. One that is forced, or too long for a segment, goes to the platter.
+func (d *Drive) write(c *command) Sense {
+	if len(c.data) < c.blocks*BlockSize {
+		return senseDataPhase
+	}
+	c.N = c.blocks * BlockSize
+	d.counters.Writes++
+	d.counters.BlocksWritten += int64(c.blocks)
+	switch {
+	case c.N == 0:
+	case c.N > d.buffer.segmentSize || c.cdb.fua():
+		d.writeThrough(c)
+	default:
+		if d.buffer.full() {
+			d.counters.BufferFull++
+			d.drain(c, d.buffer.used-1)
+		}
+		c.spend(&c.Timing.Bus, d.busTime(c.N))
+		d.buffer.push(c.Done, c.lba, c.data[:c.N])
+	}
+	return Sense{}
+}
+
+func (d *Drive) writeThrough(c *command) {
+	d.drain(c, 0) // or an older write could land on top of this one
+	lead := d.busTime(BlockSize)
+	c.spend(&c.Timing.Bus, lead)
+	d.sweep(c, LBA(c.blocks))
+	c.spend(&c.Timing.Bus, d.unhiddenBusTime(c)-lead)
+	d.store(c.lba, c.data[:c.N])
+	if c.cdb.fua() {
+		d.flush(c)
+	}
+}
+
+// verify checks the platter itself, so the buffer is written out first.
+func (d *Drive) verify(c *command) Sense {
+	compare := c.cdb.b[1]&bitBytChk != 0
+	if compare && len(c.data) < c.blocks*BlockSize {
+		return senseDataPhase
+	}
+	d.drain(c, 0)
+	var sense Sense
+	passed := 0
+	for ; passed < c.blocks && sense.Key == NoSense; passed++ {
+		if lba := c.lba + LBA(passed); !d.fetch(lba, d.sector[:]) {
+			sense = senseUnreadable.at(lba)
+		} else if compare && !bytes.Equal(d.sector[:], blockOf(c.data, passed)) {
+			sense = senseMiscompare.at(lba)
+		}
+	}
+	d.sweep(c, LBA(passed))
+	if compare {
+		c.N = passed * BlockSize
+		c.spend(&c.Timing.Bus, d.unhiddenBusTime(c))
+	}
+	return sense
+}
+
+func (d *Drive) seek(c *command) {
+	d.claimArm(c)
+	c.spend(&c.Timing.Seek, d.mechanism.seek(&d.arm, d.mechanism.locate(c.lba)))
+}
+
+// synchronize writes out the whole buffer, whatever range was named.
+func (d *Drive) synchronize(c *command) Sense {
+	if c.cdb.b[1]&bitSyncSoon != 0 {
+		return senseBadField
+	}
+	d.flush(c)
+	return Sense{}
+}
+
+// format writes every track, and maps the bad sectors out. It takes no defect list and no interleave but 1.
+func (d *Drive) format(c *command) Sense {
+	if c.cdb.b[1]&bitFmtData != 0 || c.cdb.b[3] != 0 || c.cdb.b[4] > 1 {
+		return senseBadField
+	}
+	d.buffer.used, d.spoilt = 0, nil
+	d.sweep(c, d.params.Blocks)
+	d.check(d.media.Erase())
+	return Sense{}
+}
+
+func (d *Drive) flush(c *command) {
+	d.drain(c, 0)
+	d.check(d.media.Sync())
+}
+
+func (d *Drive) claimArm(c *command) {
+	c.wait(d.arm.free)
+	d.arm.free = c.Done
+}
+
+// sweep passes the heads over the command's first blocks.
+func (d *Drive) sweep(c *command, blocks LBA) {
+	if blocks > 0 {
+		d.claimArm(c)
+		d.mechanism.sweep(&d.arm, c.lba, blocks, &c.Timing)
+		c.Done = d.arm.free
+	}
+}
+
+// unhiddenBusTime is what the bus adds to a transfer. Blocks cross it while others pass under the head,
+// so only one shows, unless the bus is the slower of the two.
+func (d *Drive) unhiddenBusTime(c *command) time.Duration {
+	if c.N <= BlockSize {
+		return d.busTime(c.N)
+	}
+	return max(d.busTime(BlockSize), d.busTime(c.N)-c.Timing.Transfer)
+}
+
+// fetch gets a block's newest contents, and reports whether it could.
+func (d *Drive) fetch(lba LBA, block []byte) bool {
+	ok, err := d.lookUp(lba, d.buffer.used, block)
+	d.check(err)
+	return ok
+}
+
+// lookUp gets a block as it is once the oldest n buffered writes are on the platter.
+func (d *Drive) lookUp(lba LBA, n int, block []byte) (bool, error) {
+	if buffered := d.buffer.newest(lba, n); buffered != nil {
+		copy(block, buffered)
+		return true, nil
+	}
+	if len(d.spoilt) > 0 && d.spoilt[lba] {
+		return false, nil
+	}
+	err := d.media.ReadBlock(lba, block)
+	return err == nil, err
+}
+
+// store puts blocks on the platter. A bad sector among them is reallocated.
+func (d *Drive) store(lba LBA, data []byte) {
+	for i := 0; i < len(data)/BlockSize && !d.broken; i++ {
+		d.check(d.media.WriteBlock(lba+LBA(i), blockOf(data, i)))
+		if len(d.spoilt) > 0 {
+			delete(d.spoilt, lba+LBA(i))
+		}
+	}
+}
