@@ -1,0 +1,88 @@
+package topology
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+// plainText undoes what editors do to a file, leaving UTF-8 with no byte-order
+// mark and lines that end in a newline alone.
+func plainText(at place, text []byte) ([]byte, error) {
+	if order, ok := utf16Order(text); ok {
+		var err error
+		if text, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(text); err != nil {
+			return nil, at.errorf("damaged UTF-16: %v", err)
+		}
+	}
+	text = bytes.TrimLeft(text, "\ufeff")
+	text = bytes.TrimSuffix(text, []byte("\x1a")) // DOS's end of file
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = carriageReturns.ReplaceAll(text, []byte("\n"))
+	}
+	for line := range bytes.Lines(text) {
+		at.line++
+		if bytes.IndexByte(line, 0) >= 0 {
+			return nil, at.errorf("this is binary data, not a TOML config in UTF-8 or UTF-16")
+		}
+		if !utf8.Valid(line) {
+			return nil, at.errorf("this line is in an unknown encoding; save the file as UTF-8")
+		}
+	}
+	return text, nil
+}
+
+// utf16Order recognises UTF-16 by its mark, or by the zero halves of ASCII.
+func utf16Order(text []byte) (order unicode.Endianness, ok bool) {
+	if len(text) < 2 {
+		return order, false
+	}
+	switch a, b := text[0], text[1]; {
+	case a == 0xff && b == 0xfe, a != 0 && b == 0:
+		return unicode.LittleEndian, true
+	case a == 0xfe && b == 0xff, a == 0 && b != 0:
+		return unicode.BigEndian, true
+	}
+	return order, false
+}
+
+var (
+	carriageReturns = regexp.MustCompile(`\r*\n|\r`)
+	commaNumber     = regexp.MustCompile(`^[-+]?\d+,\d+(,\d+)*\s*[a-zA-Zµ]*$`)
+	leadingZero     = regexp.MustCompile(`[\[,]\s*0\d+\s*[,\]]`)
+	bareWord        = regexp.MustCompile(`^[\pL\d][^"'\[\]{}=]*$`)
+)
+
+const commaAdvice = "write numbers with a decimal point (0.5) and no commas (40000)"
+
+// syntaxAdvice explains the slips that people make in a line of TOML, for which
+// the parser can only name a character. It returns "" for any other.
+func syntaxAdvice(line string) string {
+	line, _, _ = strings.Cut(line, " #")
+	_, text, assigns := strings.Cut(line, "=")
+	text = strings.TrimSpace(text)
+	switch lower := strings.ToLower(text); {
+	case strings.ContainsAny(line, "“”‘’„"):
+		return `use straight quotes ("), not curly ones`
+	case strings.ContainsAny(line, "\u00a0\u202f\u3000\u200b\ufeff"):
+		return "the line holds a no-break or invisible space; type it again"
+	case leadingZero.MatchString(line):
+		return `put node names in quotes: "00"`
+	case !assigns:
+		return ""
+	case text == "":
+		return "the value is missing"
+	case commaNumber.MatchString(text):
+		return commaAdvice
+	case lower != text && (lower == "true" || lower == "false"):
+		return "write " + lower + " in lower case"
+	case strings.Trim(text, "0123456789 .'") == "":
+		return "write a number as plain digits, such as 40000 or 0.5"
+	case bareWord.MatchString(text):
+		return "text needs quotes: " + cite(text)
+	}
+	return ""
+}

@@ -1,0 +1,288 @@
+package topology
+
+import (
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// wiring builds a config's network, array and routes. It remembers where each
+// part was written, for the checks that come after.
+type wiring struct {
+	*Config
+	net     *Network
+	nodeRow map[NodeID]*value // a node's [[network.node]], if it has one
+}
+
+func (c *Config) wire() error {
+	w := wiring{c, &c.Network, map[NodeID]*value{}}
+	for _, step := range []func() error{w.readNodes, w.readCables, w.readDisks, w.findRoutes, w.assignRoles} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	if c.Network.Rows == 0 {
+		w.layOut()
+	}
+	return nil
+}
+
+func (n *Node) settings() []setting {
+	return []setting{
+		text("name", &n.Name),
+		boolean("drive", &n.Drive),
+		choice("role", &n.Role, RoleHost, RolePath, RoleCache, RoleSpare),
+	}
+}
+
+// readNodes makes the nodes. On a torus they exist already, and a row amends one.
+func (w *wiring) readNodes() error {
+	list, torus := w.entry("network.node"), w.entry("network.torus")
+	rows, err := list.rows()
+	switch {
+	case err != nil:
+		return err
+	case len(rows) > maxNodes:
+		return rows[maxNodes].errorf("too many nodes: the limit is %d", maxNodes)
+	case torus.value != nil:
+		height, width, err := torus.torusSize()
+		if err != nil {
+			return err
+		}
+		w.net.layTorus(height, width)
+	case len(rows) == 0:
+		return list.errorf("the network has no nodes")
+	default:
+		w.net.reset(len(rows))
+		rows = rootFirst(rows)
+	}
+	for _, row := range rows {
+		if err := w.readNode(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rootFirst moves the node named root, if there is one, to the front.
+func rootFirst(rows []*value) []*value {
+	for i, row := range rows {
+		if name := row.field("name"); name != nil && fold(name.text) == rootName {
+			return slices.Concat(rows[i:i+1], rows[:i], rows[i+1:])
+		}
+	}
+	return rows
+}
+
+func (w *wiring) readNode(row *value) error {
+	var node Node
+	if err := readRow("network.node", row, node.settings(), "name"); err != nil {
+		return err
+	}
+	name := entry{"a node's name", row.field("name")}
+	node.Name = strings.TrimSpace(node.Name)
+	if n := utf8.RuneCountInString(node.Name); n == 0 || n > longestName {
+		return name.mustBe("1 to 64 characters long")
+	}
+	if strings.ContainsAny(node.Name, ":@") || printable(node.Name) != node.Name {
+		return name.mustBe(`printable text without ":" or "@"`)
+	}
+	id, exists := w.net.Find(node.Name)
+	switch {
+	case exists && w.nodeRow[id] != nil:
+		return name.errorf("node %s is given twice, here and at %s", node.Name, w.nodeRow[id].seenFrom(row.place))
+	case w.net.Rows == 0:
+		id = NodeID(len(w.net.Nodes))
+		w.net.addNode(node)
+	case !exists:
+		_, err := w.net.lookUp(node.Name)
+		return name.errorf("%v; remove network.torus to give nodes of your own", err)
+	case row.field("drive") != nil:
+		w.net.Nodes[id].Drive = node.Drive
+	}
+	w.nodeRow[id] = row
+	return nil
+}
+
+func (n *Network) cableSettings(c *Cable) []setting {
+	port := func(key string, field *Port) setting {
+		return setting{key, func(e entry) error {
+			text, err := e.str()
+			if err != nil {
+				return err
+			}
+			if *field, err = n.parsePort(text); err != nil {
+				return e.errorf("%s: %v", e.key, err)
+			}
+			if *field == (Port{root, n.HostLink}) {
+				return e.errorf("link %s is used twice: it leads to the host (network.host_link)", n.PortName(*field))
+			}
+			return nil
+		}, func() string { return quote(n.PortName(*field)) }}
+	}
+	return []setting{port("a", &c.A), port("b", &c.B), integer("switches", &c.Switches, 0, 2), speed("speed", &c.Speed)}
+}
+
+// readCables lays the cables. On a torus they are laid already, and a row amends one.
+func (w *wiring) readCables() error {
+	err := w.eachCable("network.cable", func(row *value, c Cable) error {
+		if w.net.Rows == 0 {
+			w.net.addCable(c)
+			return nil
+		}
+		if peer, ok := w.net.Peer(c.A); !ok || peer != c.B {
+			return row.errorf("the torus has no cable from %s to %s; for a network of your own, give [[network.node]] and no network.torus",
+				w.net.PortName(c.A), w.net.PortName(c.B))
+		}
+		i, _ := w.net.cableAt(c.A)
+		w.net.Cables[i] = c
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return w.eachCable("network.miswired", func(_ *value, c Cable) error {
+		w.net.Miswired = append(w.net.Miswired, c)
+		return nil
+	})
+}
+
+// eachCable reads a list of cables, no two of which may share a link.
+func (w *wiring) eachCable(key string, use func(row *value, c Cable) error) error {
+	rows, err := w.entry(key).rows()
+	if err != nil || len(rows) == 0 {
+		return err
+	}
+	var c Cable
+	settings := w.net.cableSettings(&c)
+	used := map[Port]place{}
+	for _, row := range rows {
+		c = Cable{Switches: w.net.switches, Speed: w.net.speed}
+		if err := readRow(key, row, settings, "a", "b"); err != nil {
+			return err
+		}
+		if c.A.Node == c.B.Node {
+			return row.field("b").errorf("this cable joins node %s to itself", w.net.name(c.A.Node))
+		}
+		for i, p := range []Port{c.A, c.B} {
+			at := row.field("ab"[i : i+1]).place
+			if first, twice := used[p]; twice {
+				return at.errorf("link %s is used twice, here and at %s", w.net.PortName(p), first.seenFrom(at))
+			}
+			used[p] = at
+		}
+		if err := use(row, c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *wiring) readDisks() error {
+	w.Array.Disks = nil
+	e := w.entry("array.disks")
+	if e.value == nil || fold(e.text) == "all" {
+		w.Array.Disks = w.net.drives()
+	} else if err := w.readDiskList(e); err != nil {
+		return err
+	}
+	if n := len(w.Array.Disks); w.Firmware == raid && n < 3 {
+		advice := ""
+		if len(w.net.drives()) < 3 && w.net.Rows == 0 {
+			advice = "; give more nodes drive = true"
+		}
+		return w.latest("array.disks", "network.torus", "network.node", "firmware").
+			errorf("a RAID needs at least 3 disks, and this array has %d%s", n, advice)
+	}
+	return nil
+}
+
+// drives returns the nodes that could be disks of the array.
+func (n *Network) drives() []NodeID {
+	var ids []NodeID
+	for id, node := range n.Nodes {
+		if node.Drive && NodeID(id) != root {
+			ids = append(ids, NodeID(id))
+		}
+	}
+	return ids
+}
+
+func (w *wiring) readDiskList(e entry) error {
+	if e.kind == kindNumber {
+		return e.mustBe(`"all" or a list of node names`)
+	}
+	names, err := e.list()
+	if err != nil {
+		return err
+	}
+	listed := make([]bool, len(w.net.Nodes))
+	for _, name := range names {
+		id, err := w.net.lookUp(name.text)
+		switch {
+		case err != nil:
+			return name.errorf("array.disks: %v", err)
+		case id == root:
+			return name.errorf("array.disks: node %s is the root, which runs the controller and cannot be a disk", w.net.name(id))
+		case !w.net.Nodes[id].Drive:
+			return name.errorf("array.disks: node %s has no drive; give it drive = true", w.net.name(id))
+		case listed[id]:
+			return name.errorf("array.disks: node %s is listed twice", w.net.name(id))
+		}
+		listed[id] = true
+		w.Array.Disks = append(w.Array.Disks, id)
+	}
+	return nil
+}
+
+func (w *wiring) assignRoles() error {
+	nodes := w.net.Nodes
+	for i := range nodes {
+		nodes[i].Role = RoleSpare
+	}
+	nodes[root].Role = RoleHost
+	for _, disk := range w.Array.Disks {
+		for id := w.feeds[disk].Node; nodes[id].Role == RoleSpare; id = w.feeds[id].Node {
+			nodes[id].Role = RolePath
+		}
+		nodes[disk].Role = RoleCache
+	}
+	for id, node := range nodes {
+		row := w.nodeRow[NodeID(id)]
+		if row == nil {
+			continue
+		}
+		if stated := row.field("role"); stated != nil && Role(fold(stated.text)) != node.Role {
+			return stated.errorf("node %s has the role %q, not %q: %s", node.Name, node.Role, fold(stated.text), roleReasons[node.Role])
+		}
+	}
+	return nil
+}
+
+var roleReasons = map[Role]string{
+	RoleHost:  `it is the root (the node named "root", or else the first)`,
+	RolePath:  "a route passes through it, and it is not a disk of the array",
+	RoleCache: "it is a disk of the array (array.disks)",
+	RoleSpare: "it is not the root or a disk of the array, and no route passes through it",
+}
+
+// layOut places a hand-made network's nodes in columns, breadth first.
+func (w *wiring) layOut() {
+	nodes := w.net.Nodes
+	nodes[root].Col = -1
+	seen := make([]bool, len(nodes))
+	seen[root] = true
+	for layer := []NodeID{root}; len(layer) > 0; {
+		var next []NodeID
+		for _, id := range layer {
+			for link := range LinkID(linksPerNode) {
+				if peer, ok := w.net.Peer(Port{id, link}); ok && !seen[peer.Node] {
+					seen[peer.Node] = true
+					nodes[peer.Node].Row, nodes[peer.Node].Col = len(next), nodes[id].Col+1
+					next = append(next, peer.Node)
+				}
+			}
+		}
+		layer = next
+	}
+}
