@@ -68,7 +68,7 @@ func (d *Drive) writeThrough(c *command) {
 
 // verify checks the platter itself, so the buffer is written out first.
 func (d *Drive) verify(c *command) Sense {
-	compare := c.cdb.b[1]&bitBytChk != 0
+	compare := c.cdb.at(1)&bitBytChk != 0
 	if compare && len(c.data) < c.blocks*BlockSize {
 		return senseDataPhase
 	}
@@ -92,12 +92,12 @@ func (d *Drive) verify(c *command) Sense {
 
 func (d *Drive) seek(c *command) {
 	d.claimArm(c)
-	c.spend(&c.Timing.Seek, d.mechanism.seek(&d.arm, d.mechanism.locate(c.lba)))
+	c.spend(&c.Timing.Seek, d.mechanism.seek(&d.arm, d.mechanism.locate(c.lba).track))
 }
 
 // synchronize writes out the whole buffer, whatever range was named.
 func (d *Drive) synchronize(c *command) Sense {
-	if c.cdb.b[1]&bitSyncSoon != 0 {
+	if c.cdb.at(1)&bitSyncSoon != 0 {
 		return senseBadField
 	}
 	d.flush(c)
@@ -106,7 +106,7 @@ func (d *Drive) synchronize(c *command) Sense {
 
 // format writes every track, and maps the bad sectors out. It takes no defect list and no interleave but 1.
 func (d *Drive) format(c *command) Sense {
-	if c.cdb.b[1]&bitFmtData != 0 || c.cdb.b[3] != 0 || c.cdb.b[4] > 1 {
+	if c.cdb.at(1)&bitFmtData != 0 || c.cdb.at(3) != 0 || c.cdb.at(4) > 1 {
 		return senseBadField
 	}
 	d.buffer.used, d.spoilt = 0, nil

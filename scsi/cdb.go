@@ -82,37 +82,56 @@ const (
 )
 
 // CDB is a command descriptor block. The zero value is TEST UNIT READY.
-type CDB struct{ b [12]byte }
+type CDB struct {
+	// Bytes 0-7 and 8-11, most significant first. Unlike an array, words travel in registers.
+	head uint64
+	tail uint32
+}
+
+const maxCDBLength = 12
+
+// at returns byte i.
+func (c CDB) at(i int) byte {
+	if i < 8 {
+		return byte(c.head >> (8 * (7 - i)))
+	}
+	return byte(c.tail >> (8 * (11 - i)))
+}
 
 // ParseCDB checks that b is as long as its opcode says. Whether the command makes sense is for the drive to answer.
 func ParseCDB(b []byte) (CDB, error) {
-	var c CDB
 	if len(b) == 0 {
-		return c, errors.New("the command is empty")
+		return CDB{}, errors.New("the command is empty")
 	}
 	switch op := Opcode(b[0]); {
 	case op.length() == 0:
-		return c, fmt.Errorf("SCSI-2 gives no length for %v", op)
+		return CDB{}, fmt.Errorf("SCSI-2 gives no length for %v", op)
 	case op.length() != len(b):
-		return c, fmt.Errorf("%v takes %d bytes, not %d", op, op.length(), len(b))
+		return CDB{}, fmt.Errorf("%v takes %d bytes, not %d", op, op.length(), len(b))
 	}
-	copy(c.b[:], b)
-	return c, nil
+	var padded [maxCDBLength]byte
+	copy(padded[:], b)
+	return CDB{binary.BigEndian.Uint64(padded[:]), binary.BigEndian.Uint32(padded[8:])}, nil
 }
 
 // Bytes returns the command as it goes over the bus.
-func (c CDB) Bytes() []byte { return c.b[:c.Opcode().length()] }
+func (c CDB) Bytes() []byte {
+	var b [maxCDBLength]byte
+	binary.BigEndian.PutUint64(b[:], c.head)
+	binary.BigEndian.PutUint32(b[8:], c.tail)
+	return b[:c.Opcode().length()]
+}
 
 // Opcode says which command this is.
-func (c CDB) Opcode() Opcode { return Opcode(c.b[0]) }
+func (c CDB) Opcode() Opcode { return Opcode(c.head >> 56) }
 
 // LBA returns the block that the command addresses, or 0 if it has no address.
 func (c CDB) LBA() LBA {
 	switch c.Opcode() {
 	case OpRead6, OpWrite6, OpSeek6:
-		return LBA(binary.BigEndian.Uint32(c.b[:]) & (1<<21 - 1))
+		return LBA(c.head>>32) & (1<<21 - 1) // in bytes 1-3
 	case OpRead10, OpWrite10, OpSeek10, OpVerify, OpSynchronizeCache, OpReadCapacity:
-		return LBA(binary.BigEndian.Uint32(c.b[2:]))
+		return LBA(c.head >> 16) // bytes 2-5
 	default:
 		return 0
 	}
@@ -122,9 +141,9 @@ func (c CDB) LBA() LBA {
 func (c CDB) Blocks() int {
 	switch c.Opcode() {
 	case OpRead6, OpWrite6:
-		return int(c.b[4]-1) + 1 // 0 stands for 256
+		return int(c.at(4)-1) + 1 // 0 stands for 256
 	case OpRead10, OpWrite10, OpVerify, OpSynchronizeCache:
-		return int(binary.BigEndian.Uint16(c.b[7:]))
+		return int(c.at(7))<<8 | int(c.at(8))
 	default:
 		return 0
 	}
@@ -145,21 +164,20 @@ func (c CDB) String() string {
 // Other commands have no such bit, and are returned unchanged.
 func (c CDB) WithFUA() CDB {
 	if c.takesFUA() {
-		c.b[1] |= bitFUA
+		c.head |= bitFUA << 48
 	}
 	return c
 }
 
 func (c CDB) takesFUA() bool { return c.Opcode() == OpRead10 || c.Opcode() == OpWrite10 }
-func (c CDB) fua() bool      { return c.takesFUA() && c.b[1]&bitFUA != 0 }
+func (c CDB) fua() bool      { return c.takesFUA() && c.at(1)&bitFUA != 0 }
 
-func six(op Opcode, b1, b2, b4 byte) CDB { return CDB{[12]byte{byte(op), b1, b2, 0, b4}} }
+func six(op Opcode, b1, b2, b4 byte) CDB {
+	return CDB{head: uint64(op)<<56 | uint64(b1)<<48 | uint64(b2)<<40 | uint64(b4)<<24}
+}
 
 func ten(op Opcode, lba LBA, blocks uint16) CDB {
-	c := CDB{[12]byte{byte(op)}}
-	binary.BigEndian.PutUint32(c.b[2:], uint32(lba))
-	binary.BigEndian.PutUint16(c.b[7:], blocks)
-	return c
+	return CDB{head: uint64(op)<<56 | uint64(lba)<<16 | uint64(blocks>>8), tail: uint32(blocks) << 24}
 }
 
 // TestUnitReady asks whether the drive could serve a read.

@@ -94,7 +94,8 @@ func (d *Drive) Execute(now occamish.Time, cdb CDB, data []byte) Result {
 	if d.media == nil {
 		return Result{Done: now.Add(selectionTimeout), Timing: Timing{Overhead: selectionTimeout}}
 	}
-	c := command{cdb: cdb, lba: cdb.LBA(), blocks: cdb.Blocks(), data: data}
+	var c command
+	c.cdb, c.lba, c.blocks, c.data = cdb, cdb.LBA(), cdb.Blocks(), data
 	c.Answered, c.Done = true, now
 	c.wait(d.done)
 	begins := c.Done
@@ -121,14 +122,14 @@ func (d *Drive) dispatch(c *command) Sense {
 	// These two work whatever state the drive is in, so that an initiator can find out what that is.
 	always := op == OpInquiry || op == OpRequestSense
 	switch {
-	case !always && c.cdb.b[1]&bitsLUN != 0:
+	case !always && c.cdb.at(1)&bitsLUN != 0:
 		return senseBadLUN
 	case !always && d.attention:
 		d.attention = false
 		return senseReset
 	case !op.supported():
 		return senseBadOpcode
-	case c.cdb.b[op.length()-1]&bitsLinked != 0, op.length() == 10 && c.cdb.b[1]&bitRelAdr != 0:
+	case c.cdb.at(op.length()-1)&bitsLinked != 0, op.length() == 10 && c.cdb.at(1)&bitRelAdr != 0:
 		return senseBadField
 	}
 	switch op {
@@ -183,31 +184,27 @@ func (d *Drive) dispatchToMedium(c *command) Sense {
 
 func (d *Drive) requestSense(c *command) Sense {
 	sense := d.sense
-	if c.cdb.b[1]&bitsLUN != 0 {
+	if c.cdb.at(1)&bitsLUN != 0 {
 		sense = senseBadLUN
 	} else if sense.Key == NoSense && d.attention {
 		sense, d.attention = senseReset, false
 	}
-	allowed := int(c.cdb.b[4])
-	if allowed == 0 {
-		allowed = 4 // as in SCSI-1
-	}
 	b := sense.encode()
-	return d.reply(c, b[:], allowed)
+	return d.reply(c, b[:], int(c.cdb.at(4)))
 }
 
 func (d *Drive) startStop(c *command) Sense {
-	if c.cdb.b[4]&bitLoEj != 0 {
+	if c.cdb.at(4)&bitLoEj != 0 {
 		return senseBadField
 	}
-	if c.cdb.b[4]&bitStart == 0 {
+	if c.cdb.at(4)&bitStart == 0 {
 		d.flush(c)
 		d.started = false
 	} else {
 		if !d.started {
 			d.started, d.mechanism.index = true, c.Done.Add(d.params.SpinUp)
 		}
-		if c.cdb.b[1]&bitImmed == 0 {
+		if c.cdb.at(1)&bitImmed == 0 {
 			c.wait(d.mechanism.index)
 		}
 	}

@@ -57,3 +57,64 @@ func (h *host) must(cdb CDB, data []byte) Result {
 }
 
 func fill(b byte, blocks int) []byte { return bytes.Repeat([]byte{b}, blocks*BlockSize) }
+
+// refused checks that a command ends in CHECK CONDITION, and what REQUEST SENSE then says.
+func (h *host) refused(cdb CDB, data []byte, want Sense) Result {
+	h.t.Helper()
+	r := h.do(cdb, data)
+	if got := ParseSense(h.ask(RequestSense())); r.Status != CheckCondition || got != want {
+		h.t.Fatalf("%v: %v with %v, want CHECK CONDITION with %v", cdb, r.Status, got, want)
+	}
+	return r
+}
+
+// ask returns a command's answer.
+func (h *host) ask(cdb CDB) []byte {
+	h.t.Helper()
+	answer := make([]byte, max(255, cdb.Blocks()*BlockSize))
+	return answer[:h.must(cdb, answer).N]
+}
+
+// reads checks that a block is full of one byte.
+func (h *host) reads(lba LBA, want byte) {
+	h.t.Helper()
+	if got := h.ask(Read10(lba, 1)); !bytes.Equal(got, fill(want, 1)) {
+		h.t.Fatalf("block %d reads as %d, want %d", lba, got[0], want)
+	}
+}
+
+func (h *host) raw(b ...byte) CDB {
+	h.t.Helper()
+	cdb, err := ParseCDB(b)
+	if err != nil {
+		h.t.Fatal(err)
+	}
+	return cdb
+}
+
+// image is media that is not Sparse, and can be made to fail.
+type image struct {
+	Sparse
+	syncs int
+	err   error
+}
+
+func (m *image) WriteBlock(lba LBA, block []byte) error {
+	if m.err != nil {
+		return m.err
+	}
+	return m.Sparse.WriteBlock(lba, block)
+}
+
+func (m *image) Sync() error {
+	m.syncs++
+	return nil
+}
+
+// first returns the first byte of a block.
+func (s *Sparse) first(lba LBA) byte {
+	if block := s.blocks[lba]; block != nil {
+		return block[0]
+	}
+	return 0
+}

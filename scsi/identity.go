@@ -37,12 +37,12 @@ func ParseInquiry(data []byte) (Identity, error) {
 }
 
 func (d *Drive) inquiry(c *command) Sense {
-	if c.cdb.b[1]&bitEVPD != 0 || c.cdb.b[2] != 0 {
+	if c.cdb.at(1)&bitEVPD != 0 || c.cdb.at(2) != 0 {
 		return senseBadField
 	}
 	// SCSI-2, answering in the SCSI-2 format, with no optional features.
 	b := [inquiryLength]byte{2: 2, 3: 2, 4: inquiryLength - 5}
-	if c.cdb.b[1]&bitsLUN != 0 {
+	if c.cdb.at(1)&bitsLUN != 0 {
 		b[0] = noSuchUnit
 	}
 	for i := 8; i < len(b); i++ {
@@ -51,7 +51,7 @@ func (d *Drive) inquiry(c *command) Sense {
 	copy(b[8:], d.params.Vendor)
 	copy(b[16:], d.params.Product)
 	copy(b[32:], d.params.Revision)
-	return d.reply(c, b[:], int(c.cdb.b[4]))
+	return d.reply(c, b[:], int(c.cdb.at(4)))
 }
 
 // ParseCapacity reads the answer to READ CAPACITY and returns a number of blocks: the last address plus one.
@@ -71,7 +71,7 @@ func ParseCapacity(data []byte) (LBA, error) {
 
 func (d *Drive) readCapacity(c *command) Sense {
 	last := d.params.Blocks - 1
-	if c.cdb.b[8]&bitPMI != 0 {
+	if c.cdb.at(8)&bitPMI != 0 {
 		last = LBA(min(int64(last), d.mechanism.cylinderEnd(c.lba)))
 	} else if c.lba != 0 {
 		return senseBadField

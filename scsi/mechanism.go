@@ -29,18 +29,20 @@ type zone struct {
 	trackSkew, cylinderSkew uint32
 }
 
+type track struct{ cylinder, head int }
+
 // arm is where the heads are once the work given to them is done, and when that is.
 type arm struct {
-	cylinder, head int
-	free           occamish.Time
+	track
+	free occamish.Time
 }
 
 // place is where a block lies.
 type place struct {
-	cylinder, head int
-	slot           uint32 // sectors from the index mark
-	left           uint32 // blocks from this one to the end of the track
-	sectors        uint32 // on the track
+	track
+	slot    uint32 // sectors from the index mark
+	left    uint32 // blocks from this one to the end of the track
+	sectors uint32 // on the track
 }
 
 func newMechanism(p *Params) mechanism {
@@ -72,11 +74,16 @@ func (m *mechanism) locate(lba LBA) place {
 	}
 	z := &m.zones[i]
 	offset := uint32(int64(lba) - z.first)
-	track, sector := offset/z.sectors, offset%z.sectors
-	cylinder, head := track/m.heads, track%m.heads
+	tracks, sector := offset/z.sectors, offset%z.sectors
+	cylinder, head := tracks/m.heads, tracks%m.heads
 	// A skew is less than a track, so the sum is less than the block's offset and cannot overflow.
-	skew := (track-cylinder)*z.trackSkew + cylinder*z.cylinderSkew
-	return place{z.cylinder + int(cylinder), int(head), (skew + sector) % z.sectors, z.sectors - sector, z.sectors}
+	skew := (tracks-cylinder)*z.trackSkew + cylinder*z.cylinderSkew
+	return place{
+		track:   track{z.cylinder + int(cylinder), int(head)},
+		slot:    (skew + sector) % z.sectors,
+		left:    z.sectors - sector,
+		sectors: z.sectors,
+	}
 }
 
 // cylinderEnd returns the last sector of the cylinder that holds lba.
@@ -87,7 +94,7 @@ func (m *mechanism) cylinderEnd(lba LBA) int64 {
 
 // seek moves the arm to a track. An arm that speeds up for half the way and brakes for the rest takes a time that
 // grows with the square root of the distance.
-func (m *mechanism) seek(a *arm, to place) time.Duration {
+func (m *mechanism) seek(a *arm, to track) time.Duration {
 	var d time.Duration
 	if distance := max(to.cylinder-a.cylinder, a.cylinder-to.cylinder); distance > 0 {
 		// A root and a product round alike on every processor; a floating-point sum might be fused, and not.
@@ -95,7 +102,7 @@ func (m *mechanism) seek(a *arm, to place) time.Duration {
 	} else if to.head != a.head {
 		d = m.headSwitch
 	}
-	*a = arm{to.cylinder, to.head, a.free.Add(d)}
+	*a = arm{to, a.free.Add(d)}
 	return d
 }
 
@@ -107,7 +114,7 @@ func (m *mechanism) sweep(a *arm, lba LBA, blocks LBA, t *Timing) {
 	for blocks > 0 {
 		p := m.locate(lba)
 		run := min(uint32(blocks), p.left)
-		t.Seek += m.seek(a, p)
+		t.Seek += m.seek(a, p.track)
 
 		begin := m.revolution * time.Duration(p.slot) / time.Duration(p.sectors)
 		end := m.revolution * time.Duration(p.slot+run) / time.Duration(p.sectors)

@@ -77,13 +77,13 @@ func ParseGeometry(data []byte) (Geometry, error) {
 }
 
 func (d *Drive) modeSense(c *command) Sense {
-	control, wanted := c.cdb.b[2]>>6, Page(c.cdb.b[2]&bitsPage)
+	control, wanted := c.cdb.at(2)>>6, Page(c.cdb.at(2)&bitsPage)
 	if control == savedValues {
 		return senseCannotSave
 	}
 	var room [modeHeaderLength + descriptorLength + formatLength + geometryLength + cachingLength]byte
 	b := append(room[:0], 0, 0, bitDPOFUA, 0)
-	if c.cdb.b[1]&bitDBD == 0 {
+	if c.cdb.at(1)&bitDBD == 0 {
 		b[3] = descriptorLength
 		blocks := d.params.Blocks
 		if blocks >= 1<<24 {
@@ -106,7 +106,7 @@ func (d *Drive) modeSense(c *command) Sense {
 		return senseBadField
 	}
 	b[0] = byte(len(b) - 1)
-	return d.reply(c, b, int(c.cdb.b[4]))
+	return d.reply(c, b, int(c.cdb.at(4)))
 }
 
 func (d *Drive) formatPage() [formatLength]byte {

@@ -90,7 +90,7 @@ var senseTexts = map[Sense]string{
 	senseOutOfRange:    "logical block address out of range",
 	senseBadField:      "invalid field in CDB",
 	senseBadLUN:        "logical unit not supported",
-	senseReset:         "power on or reset",
+	senseReset:         "power on, reset, or bus device reset",
 	senseCannotSave:    "saving parameters not supported",
 	senseBroken:        "internal target failure",
 	senseDataPhase:     "data phase error",

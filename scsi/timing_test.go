@@ -93,3 +93,53 @@ func TestAboutFiveQuickWritesFillTheBuffer(t *testing.T) {
 	}
 	between(t, "write to a full buffer, a seek and a rotational wait", slow/(bursts*later), 15, 18)
 }
+
+func TestSeeksRunFromTrackToTrackUpToTheFullStroke(t *testing.T) {
+	p := GoDrive120S()
+	h := ready(t, p)
+	for _, step := range []struct {
+		lba  LBA
+		want time.Duration
+	}{{67, 0}, {68, p.HeadSwitch}, {4 * 68, p.TrackSeek}, {0, p.TrackSeek}, {p.Blocks - 1, p.FullSeek}} {
+		if got := h.must(Seek10(step.lba), nil).Timing.Seek; (got - step.want).Abs() > time.Nanosecond {
+			t.Errorf("the seek to block %d took %v, want %v", step.lba, got, step.want)
+		}
+	}
+}
+
+func TestThePlatterTurnsWithTheClock(t *testing.T) {
+	const revolution = time.Minute / 3600
+	h := ready(t, GoDrive120S())
+	first := h.must(Read10(7, 1), h.room).Done
+	for _, pause := range []time.Duration{0, time.Millisecond, 14 * time.Millisecond, time.Hour} {
+		h.pass(pause)
+		if since := h.must(Read10(7, 1), h.room).Done.Sub(first); since%revolution != 0 {
+			t.Errorf("after a pause of %v the block came round in %v, not whole revolutions", pause, since)
+		}
+	}
+	before := h.State(h.now).Angle
+	if turned := math.Mod(h.State(h.now.Add(revolution/4)).Angle-before+360, 360); math.Abs(turned-90) > 0.001 {
+		t.Errorf("a quarter of a revolution turned %v degrees", turned)
+	}
+}
+
+func TestSkewKeepsALongReadFromLosingRevolutions(t *testing.T) {
+	h := ready(t, GoDrive120S())
+	const tracks = 40
+	timing := h.must(Read10(0, tracks*68), fill(0, tracks*68)).Timing
+	// One wait for the first block, then less than a sector at each change of track.
+	between(t, "rotational wait", timing.Rotation, 0, 16.67*(1+tracks/68.0))
+	between(t, "transfer", timing.Transfer, tracks*16.66, tracks*16.67)
+	between(t, "seeks and head switches", timing.Seek, 9*5+30*3, 9*5+30*3)
+	between(t, "bus", timing.Bus, 0.128, 0.128)
+}
+
+func TestASlowBusHoldsUpALongTransfer(t *testing.T) {
+	p := GoDrive120S()
+	p.BusRate = 512_000
+	h := ready(t, p)
+	for _, cdb := range []CDB{Read10(0, 50), Write10(0, 50)} {
+		timing := h.must(cdb, fill(0, 50)).Timing
+		between(t, cdb.String(), timing.Transfer+timing.Bus, 50, 50)
+	}
+}
