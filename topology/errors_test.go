@@ -115,6 +115,7 @@ func TestAMistakeInASetNamesTheArgument(t *testing.T) {
 		"cache.blocks=":          `cache.blocks must be a whole number, not ""`,
 		"depth=2":                `unknown key "depth"; did you mean array.depth?`,
 		"cache.parity_share=0,5": `cache.parity_share must be "even" or a number above 0 and below 1, not "0,5"; write numbers`,
+		"faults=disk:2@1,5s":     `fault "disk:2@1,5s": write numbers with a decimal point`,
 		"array.disks=[00":        "not a valid TOML value",
 		"array.blocks=300000":    "array.blocks is 300000",
 	} {

@@ -33,7 +33,7 @@ func Load(nameOrPath string, sets ...string) (*Config, error) {
 	if err == nil {
 		return Parse(nameOrPath, text, sets...)
 	}
-	at := place{file: nameOrPath}
+	at := place{file: cmp.Or(nameOrPath, `""`)}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, at.errorf("no such file, and no such built-in config (%s)%s",
 			strings.Join(names, ", "), suggest.Hint(nameOrPath, names))

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // value is a TOML value as the user wrote it. It never changes once read, so
@@ -50,7 +51,13 @@ func word(at place, text string) *value {
 func words(at place, text string) []*value {
 	var items []*value
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		switch last := len(items) - 1; {
+		case item == "":
+		case last >= 0 && strings.Contains(items[last].text, "@") && unicode.IsDigit(rune(item[0])):
+			// A decimal comma, as in disk:2@1,5s: keep the fault whole for its error.
+			items[last].text += "," + item
+		default:
 			items = append(items, word(at, item))
 		}
 	}

@@ -22,7 +22,7 @@ func TestClosestFindsSlipsButNotStrangers(t *testing.T) {
 }
 
 func TestHintEndsAMessageOrIsEmpty(t *testing.T) {
-	if got := Hint("bakc", []string{"back"}); got != `; did you mean "back"?` {
+	if got := Hint("bacl", []string{"back"}); got != `; did you mean "back"?` {
 		t.Errorf("got %q", got)
 	}
 	if got := Hint("forward", []string{"back"}); got != "" {
