@@ -9,16 +9,16 @@ import (
 	"io"
 	"strconv"
 	"time"
+
+	"tramway/traces/internal/format"
 )
 
 // BlockSize is the size of a host block in bytes.
 const BlockSize = 512
 
 const (
-	// maxRequestBlocks is 1 GiB. Real requests stop at a few MiB.
-	maxRequestBlocks = 1 << 30 / BlockSize
-	// maxBlock keeps every byte offset within an int64.
-	maxBlock = 1<<63/BlockSize - 1
+	maxRequestBlocks = format.MaxSectors
+	maxBlock         = format.MaxSector
 )
 
 // Block is a host block number.

@@ -1,0 +1,222 @@
+// Package format recognises trace formats and decodes their records, in file
+// order and with the file's own times and device names.
+package format
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"tramway/traces/internal/native"
+	"tramway/traces/internal/text"
+)
+
+// Limits that readers and writers share.
+const (
+	SectorSize = 512
+	MaxSectors = 1 << 30 / SectorSize // in one request: 1 GiB, where real ones stop at a few MiB
+	MaxSector  = 1<<63/SectorSize - 1 // so that every byte offset fits an int64
+)
+
+// The names of the formats that are not tables.
+const (
+	Native   = "native"
+	Blktrace = "blktrace"
+	blkparse = "blkparse"
+	vscsi    = "vscsi"
+	fio      = "fio"
+)
+
+// Names lists the formats.
+func Names() []string {
+	names := []string{Native, blkparse, Blktrace, fio, vscsi}
+	for _, t := range tables {
+		names = append(names, t.name)
+	}
+	return names
+}
+
+// Kind is what a record asks for. The first three match traces.Op.
+type Kind uint8
+
+// The kinds. Those after Flush are never replayed.
+const (
+	Read Kind = iota
+	Write
+	Flush
+	Discard
+	Empty
+	Command
+	Untyped
+)
+
+// Plural names records of the kind in a count.
+func (k Kind) Plural() string {
+	return [...]string{
+		"reads", "writes", "flushes", "discards", "requests of no length",
+		"commands other than read and write", "requests with no type",
+	}[k]
+}
+
+// Position is a place in a file.
+type Position struct {
+	File   string
+	Line   int   // from 1, in text
+	Offset int64 // in binary data
+}
+
+// Record is one request as a file has it.
+type Record struct {
+	Position
+	Kind            Kind
+	Sector, Sectors uint64
+	Time            uint64 // ns, from any origin
+	Device          []byte // valid until the next record
+	Widened         bool   // the byte range did not fill its sectors
+	Restart         bool   // another recording starts here, maybe with another clock
+	event           byte   // blktrace's Q, D, I or C
+}
+
+// setExtent takes an offset and a size, each in units of a byte or a sector.
+func (r *Record) setExtent(offset, offsetUnit, size, sizeUnit uint64) error {
+	const maxByte = MaxSector * SectorSize
+	switch {
+	case r.Kind > Write:
+		return nil // a discard may well span a whole disk
+	case size == 0:
+		r.Kind = Empty
+		return nil
+	case size > MaxSectors*SectorSize/sizeUnit:
+		return errTooBig
+	case offset > maxByte/offsetUnit || offset*offsetUnit+size*sizeUnit > maxByte:
+		return errors.New("the request lies beyond the limit of 8 EiB")
+	}
+	start, end := offset*offsetUnit, offset*offsetUnit+size*sizeUnit
+	r.Sector = start / SectorSize
+	r.Sectors = (end+SectorSize-1)/SectorSize - r.Sector
+	r.Widened = (start|end)%SectorSize != 0
+	if r.Sectors > MaxSectors {
+		return errTooBig
+	}
+	return nil
+}
+
+var errTooBig = errors.New("the request is larger than the limit of 1 GiB")
+
+// Decoder yields a file's records.
+type Decoder interface {
+	// Next fills in the next record, or returns io.EOF or an *Error.
+	Next(*Record) error
+}
+
+// Error is a fault at a position, with the flag that would settle it.
+type Error struct {
+	Position
+	Cause error
+	Flag  string
+}
+
+func (e *Error) Error() string { return e.Cause.Error() }
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Session holds what the user settled, and collects what decoders have to say.
+type Session struct {
+	Format  string
+	Unit    Unit // overrides the format's
+	Event   byte
+	Decimal byte
+	SkipBad bool
+
+	Origin  native.Header
+	Skipped map[string]int64 // requests that are not replayed, by reason
+	Ignored map[string]int64 // lines and events that are not requests, by kind
+	Notes   []string
+}
+
+// Unit is a unit of time. The zero value is none.
+type Unit struct {
+	name  string
+	power int // the unit is 10^power ns
+}
+
+var (
+	seconds      = Unit{"seconds", 9}
+	milliseconds = Unit{"milliseconds", 6}
+	microseconds = Unit{"microseconds", 3}
+	fileTime     = Unit{"units of 100 ns", 2}
+	nanoseconds  = Unit{"nanoseconds", 0}
+)
+
+// ParseUnit takes a unit's name or symbol, in lower case.
+func ParseUnit(name string) (Unit, bool) {
+	switch name {
+	case "s", "sec", "secs", "second", "seconds":
+		return seconds, true
+	case "ms", "msec", "millis", "milliseconds":
+		return milliseconds, true
+	case "us", "µs", "μs", "usec", "micros", "microseconds":
+		return microseconds, true
+	case "100ns":
+		return fileTime, true
+	case "ns", "nsec", "nanos", "nanoseconds":
+		return nanoseconds, true
+	}
+	return Unit{}, false
+}
+
+func (u Unit) or(fallback Unit) Unit {
+	if u == (Unit{}) {
+		return fallback
+	}
+	return u
+}
+
+// Note records something that was assumed or passed over, once.
+func (s *Session) Note(format string, args ...any) {
+	const most = 40
+	note := fmt.Sprintf(format, args...)
+	switch {
+	case len(s.Notes) > most || slices.Contains(s.Notes, note):
+	case len(s.Notes) == most:
+		s.Notes = append(s.Notes, "further notes are left out")
+	default:
+		s.Notes = append(s.Notes, note)
+	}
+}
+
+// bad deals with a record that cannot be read. It returns nil if the user
+// asked to skip those.
+func (s *Session) bad(at Position, cause error) error {
+	const reason = "records that cannot be read"
+	switch {
+	case errors.Is(cause, text.ErrAmbiguous):
+		return &Error{at, cause, "--decimal point or --decimal comma"}
+	case errors.Is(cause, errTimeRange) && !s.SkipBad:
+		return &Error{at, cause, "--time-unit"}
+	case !s.SkipBad:
+		return &Error{at, cause, "--skip-bad"}
+	}
+	if s.Skipped[reason]++; s.Skipped[reason] == 1 {
+		where := fmt.Sprintf("line %d", at.Line)
+		if at.Line == 0 {
+			where = fmt.Sprintf("byte %d", at.Offset)
+		}
+		s.Note("the first record that cannot be read is at %s: %v", where, cause)
+	}
+	return nil
+}
+
+// scsiKind classifies an operation code.
+func scsiKind(opcode uint64) Kind {
+	switch opcode {
+	case 0x08, 0x28, 0xa8, 0x88:
+		return Read
+	case 0x0a, 0x2a, 0xaa, 0x8a, 0x2e, 0xae, 0x8e: // the last three also verify
+		return Write
+	case 0x35, 0x91:
+		return Flush
+	case 0x42:
+		return Discard
+	}
+	return Command
+}
