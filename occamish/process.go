@@ -1,0 +1,148 @@
+package occamish
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// A Process is a goroutine on a processor. Only its own body may call the
+// methods that take time.
+type Process struct {
+	processor *Processor
+	thread    *thread
+	next      *Process
+	owed      time.Duration // computed but not yet paid for
+	pending   Operation     // to begin once it has paid
+	waitsOn   Operation
+	priority  Priority
+	stopped   bool
+
+	name   string
+	body   func(*Process)
+	parent *Process
+	par    par
+	guards []Guard
+	timer  *Alarm
+	wakeAt Time
+}
+
+// An Operation is something that a process may have to wait for.
+type Operation interface {
+	// Begin starts it and reports whether it is already over. If it is not,
+	// something must later call p.Wake. Begin must not block.
+	Begin(p *Process) bool
+	// String says what is waited for, as in "input on requests".
+	String() string
+}
+
+// Name returns the name that the process was started with.
+func (p *Process) Name() string { return p.name }
+
+// Processor returns the processor that runs p.
+func (p *Process) Processor() *Processor { return p.processor }
+
+// Priority returns the process's priority.
+func (p *Process) Priority() Priority { return p.priority }
+
+// State says what the process is doing: "running", "ready", or what it waits on.
+func (p *Process) State() string {
+	switch {
+	case p.stopped:
+		return "ended"
+	case p.waitsOn != nil:
+		return "waits for " + p.waitsOn.String()
+	case p.processor.running == p:
+		return "running"
+	}
+	return "ready"
+}
+
+// Compute charges the process for n cycles of work.
+func (p *Process) Compute(n Cycles) { p.owed += p.processor.duration(max(n, 0)) }
+
+// Do pays for the process's work so far, begins op, and returns when op is over.
+func (p *Process) Do(op Operation) {
+	c := p.processor
+	switch {
+	case p.stopped:
+		if c.kernel.closed {
+			panic(errClosed)
+		}
+	case p.owed > 0 && !c.payAtOnce(p):
+		p.pending = op
+		c.work()
+	case op == nil || c.begin(p, op):
+		return
+	}
+	c.kernel.switchTo(c.kernel.next())
+}
+
+// Now pays for the process's work so far and returns the virtual time.
+func (p *Process) Now() Time {
+	p.settle()
+	return p.processor.kernel.now
+}
+
+func (p *Process) settle() {
+	if p.owed > 0 {
+		p.Do(nil)
+	}
+}
+
+// Wake ends the operation that p waits on, if it waits.
+func (p *Process) Wake() {
+	if p.waitsOn != nil {
+		p.waitsOn = nil
+		p.processor.schedule(p)
+	}
+}
+
+// Stop is occam's STOP: it raises the processor's Error flag and never returns.
+func (p *Process) Stop(err error) {
+	p.processor.Halt(fmt.Errorf("%s: process %s: %w", p.processor.name, p.name, err))
+	p.Do(nil)
+}
+
+// run returns when p has ended and its thread is given another process.
+func (p *Process) run() {
+	returned := false
+	defer func() {
+		if returned || p.processor.kernel.closed {
+			return
+		}
+		switch cause := recover().(type) {
+		case nil:
+			p.Stop(errors.New("its goroutine exited"))
+		case error:
+			p.Stop(fmt.Errorf("panic: %w", cause))
+		default:
+			p.Stop(fmt.Errorf("panic: %v", cause))
+		}
+	}()
+	p.body(p)
+	p.Compute(endpCycles)
+	p.Do(endp{})
+	returned = true
+}
+
+type endp struct{}
+
+func (endp) String() string { return "its end" }
+
+func (endp) Begin(p *Process) bool {
+	c, k := p.processor, p.processor.kernel
+	p.stopped = true
+	i := slices.Index(c.processes, p)
+	c.processes = slices.Delete(c.processes, i, i+1)
+	k.spare = append(k.spare, p.thread)
+	k.trace(p, Ends)
+	c.dispatch()
+	if p.parent != nil {
+		if p.parent.par.left--; p.parent.par.left == 0 {
+			p.parent.Wake()
+		}
+	}
+	return false
+}
