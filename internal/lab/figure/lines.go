@@ -1,0 +1,108 @@
+package figure
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Lines is a line plot.
+type Lines struct {
+	Name, Title, Caption string
+	X, Y                 Axis
+	Series               []Series
+}
+
+// A Series is one line, through its points in the order given.
+type Series struct {
+	Name   string
+	Points []Point
+	Dashed bool // for a formula or a published figure beside what was measured
+}
+
+// A Point with a Margin gets a band from Y-Margin to Y+Margin. One whose Y is NaN is left out.
+type Point struct{ X, Y, Margin float64 }
+
+// markedPoints is the most points that a line has and still gets a mark at each.
+const markedPoints = 40
+
+var shapes = []draw.GlyphDrawer{
+	draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{},
+	draw.RingGlyph{}, draw.BoxGlyph{}, draw.TriangleGlyph{},
+}
+
+func (l Lines) part() part { return part{name: l.Name, Caption: l.Caption, svg: l.SVG(), csv: l.CSV()} }
+
+// CSV has a row for each point.
+func (l Lines) CSV() []byte {
+	t := Table{Columns: []string{"series", l.X.Label, l.Y.Label, "margin"}}
+	for _, s := range l.Series {
+		for _, p := range s.Points {
+			t.Add(s.Name, number(p.X), number(p.Y), number(p.Margin))
+		}
+	}
+	return t.CSV()
+}
+
+// SVG draws the plot.
+func (l Lines) SVG() []byte { return l.svg(true) }
+
+func (l Lines) svg(marks bool) []byte {
+	s := newSheet(l.Title)
+	s.grid(true)
+	var xs, ys []float64
+	for i, series := range l.Series {
+		series.Points = slices.DeleteFunc(slices.Clone(series.Points), func(p Point) bool {
+			return !l.X.shows(p.X) || !l.Y.shows(p.Y)
+		})
+		for _, p := range series.Points {
+			xs, ys = append(xs, p.X), append(ys, p.Y, p.Y-p.Margin, p.Y+p.Margin)
+		}
+		s.addBand(series.Points, i)
+		s.addLine(series, i, marks && len(series.Points) <= markedPoints && (!series.Dashed || len(series.Points) == 1))
+	}
+	l.X.fit(&s.X, xs)
+	l.Y.fit(&s.Y, ys)
+	return s.svg(plotHeight)
+}
+
+func (s *sheet) addBand(points []Point, i int) {
+	points = slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !finite(p.Margin) })
+	if !slices.ContainsFunc(points, func(p Point) bool { return p.Margin > 0 }) {
+		return
+	}
+	fill := colour(i)
+	fill.A = 0x38
+	s.Add(painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		outline := make([]vg.Point, 2*len(points))
+		for j, p := range points {
+			outline[j], outline[len(outline)-1-j] = at(p.X, p.Y+p.Margin), at(p.X, max(p.Y-p.Margin, s.Y.Min))
+		}
+		c.FillPolygon(fill, outline)
+	}))
+}
+
+func (s *sheet) addLine(series Series, i int, marked bool) {
+	pen := draw.LineStyle{Color: colour(i), Width: 1.4}
+	if series.Dashed {
+		pen.Dashes = []vg.Length{5, 3}
+	}
+	mark := func(c draw.Canvas, p vg.Point) {
+		if marked {
+			c.DrawGlyphNoClip(draw.GlyphStyle{Color: colour(i), Radius: 2.6, Shape: shapes[i%len(shapes)]}, p)
+		}
+	}
+	s.Add(painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		path := make([]vg.Point, len(series.Points))
+		for j, p := range series.Points {
+			path[j] = at(p.X, p.Y)
+			mark(c, path[j])
+		}
+		c.StrokeLines(pen, path)
+	}))
+	s.addKey(series.Name, func(c draw.Canvas, left, right vg.Point) {
+		c.StrokeLines(pen, []vg.Point{left, right})
+		mark(c, left.Add(right).Scale(0.5))
+	})
+}
