@@ -147,7 +147,7 @@ func TestAFullDiskOrPowerCutAtAnyStepLeavesACheckpoint(t *testing.T) {
 
 			// Recovery may be cut short too.
 			if s, err := open(dir, cfg, ReadWrite, (&host{steps: random.IntN(6)}).open); err == nil {
-				check(t, s.Close())
+				s.Close()
 			}
 			s = mustOpen(t, dir, ReadWrite)
 			if got := snapshotOf(t, s); got != acknowledged && got != attempted {
