@@ -36,7 +36,7 @@ func (o Options) session() (*format.Session, error) {
 	if s.Unit, ok = format.ParseUnit(tidy(o.TimeUnit)); !ok && o.TimeUnit != "" {
 		return refuse("time unit", o.TimeUnit, "s, ms, us, 100ns or ns")
 	}
-	if event := strings.ToUpper(tidy(o.Event)); len(event) == 1 && strings.Contains(format.Events, event) {
+	if event := strings.ToUpper(tidy(o.Event)); len(event) == 1 && strings.IndexByte(format.Events, event[0]) >= 0 {
 		s.Event = event[0]
 	} else if event != "" {
 		return refuse("event", o.Event, "Q, D, I or C")

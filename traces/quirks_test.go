@@ -84,6 +84,14 @@ func TestSpreadsheetExportReadsAsTheCleanOne(t *testing.T) {
 	}
 }
 
+func TestTencentIsRecognisedWithSpacesOrFloats(t *testing.T) {
+	for _, data := range []string{"1538000000, 4096, 8, 1, 1061\n", "1538000000.0,4096.0,8.0,1.0,1061.0\n"} {
+		if info := want(t, data, Options{}, Request{Op: Write, Block: 4096, Blocks: 8}); info.Format != "tencent" {
+			t.Errorf("%q is taken for %s", data, info.Format)
+		}
+	}
+}
+
 func TestTypedCSVTakesManyShapes(t *testing.T) {
 	for _, data := range []string{
 		"op,block\nr,4096\n",

@@ -147,9 +147,9 @@ func wordOrBlankOp(b []byte) (Kind, error) {
 
 func digitOp(b []byte) (Kind, error) {
 	switch string(b) {
-	case "0":
+	case "0", "0.0":
 		return Read, nil
-	case "1":
+	case "1", "1.0":
 		return Write, nil
 	}
 	return 0, errDigitOp

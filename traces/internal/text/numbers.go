@@ -96,7 +96,8 @@ func (n *Numbers) Whole(b []byte) (uint64, error) {
 
 // Scaled reads a decimal number, multiplies it by 10^power and rounds it.
 func (n *Numbers) Scaled(b []byte, power int) (uint64, error) {
-	point, exponent, ok := n.parsePlain(b)
+	exponent := 0
+	point, ok := n.parsePlain(b)
 	if !ok {
 		var err error
 		if point, exponent, err = n.parse(b, false); err != nil {
@@ -129,18 +130,18 @@ func shift(digits []byte, count int) (v uint64, rest []byte, err error) {
 }
 
 // parsePlain is parse for digits and at most one known decimal mark.
-func (n *Numbers) parsePlain(b []byte) (point, exponent int, ok bool) {
+func (n *Numbers) parsePlain(b []byte) (point int, ok bool) {
 	point = len(b)
 	for i, c := range b {
 		if c-'0' > 9 {
 			if c != n.mark || c == 0 || point < i || len(b) == 1 {
-				return 0, 0, false
+				return 0, false
 			}
 			point = i
 		}
 	}
 	n.digits = append(append(n.digits[:0], b[:point]...), b[min(point+1, len(b)):]...)
-	return point, 0, len(b) > 0
+	return point, len(b) > 0
 }
 
 // parse leaves b's digits in n.digits, and says how many precede the mark.
@@ -160,7 +161,8 @@ func (n *Numbers) parse(b []byte, whole bool) (point, exponent int, err error) {
 		}
 		b, exponent = b[:scientific], int(e)
 	}
-	if !bytes.ContainsAny(b, "0123456789") || len(bytes.Trim(b, "0123456789., '_")) > 0 {
+	// A comma at the end parts fields: it is no decimal mark.
+	if !bytes.ContainsAny(b, "0123456789") || len(bytes.Trim(b, "0123456789., '_")) > 0 || b[len(b)-1] == ',' {
 		return 0, 0, errNotNumber
 	}
 	mark, grouped, err := n.chooseMark(b, whole, scientific >= 0)
