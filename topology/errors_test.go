@@ -59,7 +59,7 @@ func TestEachMistakeInAFileGivesItsLineAndCause(t *testing.T) {
 		{"[cache]\nblocks =\nwarm = true", "2: not valid TOML: the value is missing"},
 		{"array.disks = [00, 11, 14]", "1: not valid TOML: put node names in quotes"},
 		{"\n\n[cache\n\n", "3: not valid TOML: "},
-		{"\n# caf\xe9", "2: this line is in an unknown encoding"},
+		{"\ndrive.vendor = '# caf\xe9'", "2: this line is in an unknown encoding"},
 		{"\x7fELF\x00", "1: this is binary data"},
 
 		{"network.torus = 5", `1: network.torus must be rows by columns, such as "5x5"`},

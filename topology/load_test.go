@@ -118,6 +118,8 @@ func TestFilesAsPeopleSaveThemGiveTheSameMachine(t *testing.T) {
 		"CRLF":             strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":               strings.ReplaceAll(clean, "\n", "\r"),
 		"no final newline": strings.TrimSpace(clean),
+		"code page":        strings.ReplaceAll(clean, "\n", " # caf\xe9's\n"),
+		"no-break spaces":  strings.ReplaceAll(clean, " = ", "\u00a0=\u3000"),
 		"spaces":           strings.NewReplacer("\n", " \t\n  ", "4.5ms", "4.5 ms", "1.5MB", " 1.5 MB", "disk:2@", "disk: 2 @ ").Replace(clean),
 		"letter case": strings.NewReplacer("[cache]", "[Cache]", "mapping", "MAPPING", "direct", "Direct", "MB", "mb",
 			"network.cable", "Network.Cable", "disk:", "DISK:", "gate:", "Gate:", "path", "PATH").Replace(clean),

@@ -23,16 +23,47 @@ func plainText(at place, text []byte) ([]byte, error) {
 	if bytes.IndexByte(text, '\r') >= 0 {
 		text = carriageReturns.ReplaceAll(text, []byte("\n"))
 	}
+	plain := make([]byte, 0, len(text))
 	for line := range bytes.Lines(text) {
 		at.line++
 		if bytes.IndexByte(line, 0) >= 0 {
 			return nil, at.errorf("this is binary data, not a TOML config in UTF-8 or UTF-16")
 		}
-		if !utf8.Valid(line) {
+		start := len(plain)
+		if plain = appendLine(plain, line); !utf8.Valid(plain[start:]) {
 			return nil, at.errorf("this line is in an unknown encoding; save the file as UTF-8")
 		}
 	}
-	return text, nil
+	return plain, nil
+}
+
+// oddSpaces come with text that was pasted, or typed through an input method.
+const oddSpaces = "\u00a0\u202f\u3000\u200b\ufeff"
+
+// appendLine mends what cannot change a line's meaning: odd spaces outside
+// quotes, and a comment in some code page.
+func appendLine(plain, line []byte) []byte {
+	var quote rune
+	for escaped := false; len(line) > 0; {
+		r, size := utf8.DecodeRune(line)
+		char := line[:size]
+		switch {
+		case escaped:
+			escaped = false
+		case quote != 0 && r == quote:
+			quote = 0
+		case quote != 0:
+			escaped = quote == '"' && r == '\\'
+		case r == '"' || r == '\'':
+			quote = r
+		case r == '#':
+			return append(plain, bytes.ToValidUTF8(line, nil)...)
+		case size > 1 && strings.ContainsRune(oddSpaces, r):
+			char = []byte{' '}
+		}
+		plain, line = append(plain, char...), line[size:]
+	}
+	return plain
 }
 
 // utf16Order recognises UTF-16 by its mark, or by the zero halves of ASCII.
@@ -67,8 +98,6 @@ func syntaxAdvice(line string) string {
 	switch lower := strings.ToLower(text); {
 	case strings.ContainsAny(line, "“”‘’„"):
 		return `use straight quotes ("), not curly ones`
-	case strings.ContainsAny(line, "\u00a0\u202f\u3000\u200b\ufeff"):
-		return "the line holds a no-break or invisible space; type it again"
 	case leadingZero.MatchString(line):
 		return `put node names in quotes: "00"`
 	case !assigns:
