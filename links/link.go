@@ -44,6 +44,7 @@ type message struct {
 	bytes    []byte
 	done     int
 	active   bool
+	rest     bool // of something begun, so even its first byte can be late
 	jammed   bool // a byte or its acknowledge was lost
 	offered  occamish.Time
 	started  occamish.Time
@@ -85,7 +86,17 @@ func (l *Link) OutOrFail(p *occamish.Process, b []byte, patience time.Duration) 
 // InOrFail waits as long as it takes for a first byte. It then fills b, or gives
 // up and reports false if no more come for as long as patience.
 func (l *Link) InOrFail(p *occamish.Process, b []byte, patience time.Duration) bool {
+	return l.input(p, b, patience, false)
+}
+
+// InRest is InOrFail for the rest of a message: it gives up on a late first byte too.
+func (l *Link) InRest(p *occamish.Process, b []byte, patience time.Duration) bool {
+	return l.input(p, b, patience, true)
+}
+
+func (l *Link) input(p *occamish.Process, b []byte, patience time.Duration, rest bool) bool {
 	l.prepare(p, &l.rx, b, patience)
+	l.rx.rest = rest
 	p.Do((*input)(l))
 	return l.rx.release()
 }
@@ -154,6 +165,8 @@ func (i *input) Begin(*occamish.Process) bool {
 	i.rx.active = true
 	if i.offer() {
 		i.peer.send()
+	} else if i.rx.rest {
+		(*Link)(i).stall(&i.rx)
 	}
 	return false
 }

@@ -95,7 +95,7 @@ func (l *Link) interrupt() {
 		l.arrival.Cancel()
 		left := int(l.due.Sub(l.kernel.Now())/l.period) + 1
 		l.deliver(max(l.moving-left, 0))
-		if rx := &l.peer.rx; rx.done > 0 {
+		if rx := &l.peer.rx; rx.done > 0 || rx.rest {
 			l.stall(rx)
 		}
 	}

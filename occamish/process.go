@@ -62,6 +62,10 @@ func (p *Process) State() string {
 // Compute charges the process for n cycles of work.
 func (p *Process) Compute(n Cycles) { p.owed += p.processor.duration(max(n, 0)) }
 
+// Due returns when the process's work so far will be done, if nothing interrupts
+// it. Unlike Now it changes nothing, so it suits observers.
+func (p *Process) Due() Time { return p.processor.kernel.now.Add(p.owed) }
+
 // Do pays for the process's work so far, begins op, and returns when op is over.
 func (p *Process) Do(op Operation) {
 	c := p.processor
