@@ -5,9 +5,12 @@ import "slices"
 // Route returns the output ports that a packet takes from the root to the node
 // of that array index, in order. Together the routes form a tree, so a reply
 // has one way back.
-func (c *Config) Route(disk int) []Port {
+func (c *Config) Route(disk int) []Port { return c.RouteTo(c.Array.Disks[disk]) }
+
+// RouteTo is Route for any node.
+func (c *Config) RouteTo(id NodeID) []Port {
 	var ports []Port
-	for id := c.Array.Disks[disk]; id != root; id = c.feeds[id].Node {
+	for ; id != root; id = c.feeds[id].Node {
 		ports = append(ports, c.feeds[id])
 	}
 	slices.Reverse(ports)

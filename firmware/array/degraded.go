@@ -1,0 +1,88 @@
+package array
+
+import (
+	"slices"
+
+	"tramway/firmware"
+	"tramway/firmware/packet"
+	"tramway/occamish"
+)
+
+// writeDegraded finishes a write that the seven packets could not, with new
+// parity made from the rest of the stripe. Whichever of data and parity is left
+// behind is marked stale. It reports whether the block can be read back.
+func (l *lane) writeDegraded(p *occamish.Process, op *firmware.Operation, dataStored, parityStored bool) bool {
+	data, parity, address := l.locate(op.Block)
+	if !parityStored && parity.working() && l.xorStripe(p, address, op.Data, data, parity) {
+		parityStored = l.store(p, parity, packet.Store, address, l.sum[:])
+	}
+	if !dataStored {
+		dataStored = l.store(p, data, packet.Store, address, op.Data)
+	}
+	switch {
+	case dataStored && !parityStored:
+		l.markStale(parity, address)
+	case parityStored && !dataStored:
+		l.markStale(data, address)
+		return l.trustedBut(address, data, nil)
+	}
+	return dataStored
+}
+
+// store gives a member a block, and reports whether it took it.
+func (l *lane) store(p *occamish.Process, m *member, op packet.Op, address packet.Block, block []byte) bool {
+	for {
+		result := packet.NoAnswer
+		if l.claim(p, m); m.working() || !m.dead && !m.uncached && op == packet.Store {
+			if result = l.call(p, m, op, address, block).result; result.Failed() {
+				l.markStale(m, address)
+			} else {
+				m.stale.remove(address)
+			}
+		}
+		if l.release(p, m); result != packet.CacheLost {
+			return !result.Failed()
+		}
+	}
+}
+
+// xorStripe leaves in l.sum the XOR of seed, if any, and of all a claimed stripe
+// but two members. It reports false if another is missing.
+func (l *lane) xorStripe(p *occamish.Process, address packet.Block, seed []byte, skip, skipToo *member) bool {
+	for l.trustedBut(address, skip, skipToo) {
+		whole, begun := true, copy(l.sum[:], seed) > 0
+		for _, m := range l.members {
+			if m == skip || m == skipToo {
+				continue
+			}
+			l.claim(p, m)
+			if whole = whole && m.trusted(address); whole {
+				l.send(p, m, packet.Fetch, address, nil)
+			}
+		}
+		for len(l.open) > 0 {
+			switch a := l.await(p, 0); {
+			case a.result.Failed():
+				whole = false
+			case begun:
+				l.node.Xor(p, l.sum[:], a.data)
+			default:
+				begun = copy(l.sum[:], a.data) > 0
+			}
+		}
+		l.recovered = false
+		for _, m := range l.members {
+			if m != skip && m != skipToo {
+				l.release(p, m)
+			}
+		}
+		if whole || !l.recovered {
+			return whole
+		}
+	}
+	return false
+}
+
+func (a *array) trustedBut(address packet.Block, skip, skipToo *member) bool {
+	return !slices.ContainsFunc(a.members, func(m *member) bool { return m != skip && m != skipToo && !m.trusted(address) })
+}

@@ -1,0 +1,117 @@
+// Package array is the thesis's RAID: the host node's array controller and dual
+// cache, and the plan that places them and the cache nodes.
+package array
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"tramway/firmware"
+	"tramway/firmware/cache"
+	"tramway/nodes"
+	"tramway/topology"
+	"tramway/traces"
+)
+
+// Design returns the firmware that configs call "raid".
+func Design() *firmware.Design {
+	return &firmware.Design{
+		Name: "raid", Plan: plan,
+		Programs: map[string]firmware.Program{"host": hostNode, "cache": cache.Program},
+	}
+}
+
+func plan(cfg *topology.Config) (*firmware.Plan, error) {
+	if err := cfg.DecodeOptions(&struct{}{}); err != nil {
+		return nil, err
+	}
+	host := params{Level: cfg.Array.Level, Blocks: cfg.Array.Blocks, Depth: cfg.Array.Depth}
+	spare := cache.Params{
+		Blocks: cfg.Array.Blocks, Direct: cfg.Cache.Mapping == topology.MappingDirect, DestageAhead: cfg.Cache.DestageAhead,
+		Mapped: cfg.Cache.Scheme == topology.SchemeDistributed && cfg.Cache.Map != topology.MapOff,
+		Bitmap: cfg.Cache.Map == topology.MapBitmap,
+	}
+	if cfg.Cache.Scheme == topology.SchemeDual {
+		host.DualSlots, host.DualDirect, host.DualWarm = cfg.Cache.Blocks/2, spare.Direct, cfg.Cache.Warm
+	}
+
+	loads := map[topology.NodeID]firmware.Load{}
+	for i, node := range cfg.Network.Nodes {
+		if id := topology.NodeID(i); node.Drive && node.Role == topology.RoleSpare && cfg.Array.Rebuild == topology.RebuildSpare {
+			loads[id], host.Spares = firmware.Load{Program: "cache", Params: encode(&spare)}, append(host.Spares, int32(id))
+		}
+	}
+	slices.SortStableFunc(host.Spares, func(a, b int32) int {
+		return cmp.Compare(len(cfg.RouteTo(topology.NodeID(a))), len(cfg.RouteTo(topology.NodeID(b))))
+	})
+	most := 0
+	for i, id := range cfg.Array.Disks {
+		member := spare
+		member.Member, member.Slots, member.Warm = true, slotsOf(cfg, i), cfg.Cache.Warm
+		loads[id] = firmware.Load{Program: "cache", Params: encode(&member)}
+		host.Nodes, host.Members, most = append(host.Nodes, int32(id)), append(host.Members, member), max(most, member.Slots)
+	}
+	d := cfg.Drive
+	host.FlushWait = time.Duration(most+d.BufferWrites) * (d.Overhead + d.FullSeek + 2*time.Minute/time.Duration(d.RPM))
+	loads[0] = firmware.Load{Program: "host", Params: encode(&host)}
+	if err := checkMemory(cfg, &host); err != nil {
+		return nil, err
+	}
+
+	survives := []topology.FaultKind{topology.FaultDisk, topology.FaultSector, topology.FaultNode, topology.FaultLink}
+	switch cfg.Cache.Scheme {
+	case topology.SchemeDistributed:
+		survives = append(survives, topology.FaultCache)
+	case topology.SchemeDual:
+		survives = append(survives, topology.FaultMirror)
+	}
+	return &firmware.Plan{Loads: loads, Bare: true, Storage: &firmware.Storage{
+		DataDisks: len(cfg.Array.Disks) - 1, DiskBlocks: traces.Block(cfg.Array.Blocks), Depth: cfg.Array.Depth,
+		Survives: survives, Reopens: true,
+	}}, nil
+}
+
+// slotsOf returns a member's share of the distributed cache.
+func slotsOf(cfg *topology.Config, index int) int {
+	c, disks := cfg.Cache, len(cfg.Array.Disks)
+	switch {
+	case c.Scheme != topology.SchemeDistributed:
+		return 0
+	case cfg.Array.Level != 4 || c.ParityShare == 0:
+		return c.Blocks / disks
+	}
+	parity := int(math.Round(float64(c.Blocks) * c.ParityShare))
+	if index == disks-1 {
+		return parity
+	}
+	return (c.Blocks - parity) / (disks - 1)
+}
+
+// checkMemory refuses at the config's line what the nodes would refuse at boot.
+func checkMemory(cfg *topology.Config, host *params) error {
+	free := nodes.Bytes(cfg.Processor.Memory) - firmware.ProgramBytes
+	if free < host.tableBytes() {
+		return cfg.Errorf("processor.memory", "processor.memory is %d bytes, and the host node needs %d before any cache",
+			cfg.Processor.Memory, firmware.ProgramBytes+host.tableBytes())
+	}
+	tooBig := func(where string, slots int, room nodes.Bytes) error {
+		if nodes.Bytes(slots)*cache.EntryBytes <= room {
+			return nil
+		}
+		return cfg.Errorf("cache.blocks", "cache.blocks = %d gives %s %d blocks, and its memory of %d bytes (processor.memory) has room for %d",
+			cfg.Cache.Blocks, where, slots, cfg.Processor.Memory, max(room, 0)/cache.EntryBytes)
+	}
+	errs := []error{tooBig("each half of the dual cache", host.DualSlots, free-host.tableBytes())}
+	for i, member := range host.Members {
+		kept := host.Members[(i+len(host.Members)-1)%len(host.Members)].MapBytes()
+		errs = append(errs, tooBig("node "+cfg.Network.Nodes[host.Nodes[i]].Name, member.Slots, free-kept))
+	}
+	return cmp.Or(errs...)
+}
+
+func encode(m interface{ MarshalMsg([]byte) ([]byte, error) }) []byte {
+	b, _ := m.MarshalMsg(nil) // appending plain fields cannot fail
+	return b
+}

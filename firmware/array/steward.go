@@ -1,0 +1,176 @@
+package array
+
+import (
+	"slices"
+
+	"tramway/firmware/cache"
+	"tramway/firmware/packet"
+	"tramway/occamish"
+	"tramway/topology"
+)
+
+// prepare does what must come before the first request.
+func (l *lane) prepare(p *occamish.Process) {
+	for _, m := range l.members {
+		if m.node != packet.Address(l.Nodes[m.index]) { // a spare, from when the drives were last used
+			l.claim(p, m)
+			l.adopt(p, m)
+			l.release(p, m)
+		}
+	}
+	for _, m := range l.members {
+		l.remap(p, m)
+	}
+	if l.dual != nil && l.DualWarm {
+		l.dual.warm(p, l)
+	}
+}
+
+// tend is the process that brings in spares, and finds keepers for maps that have none.
+func (l *lane) tend(p *occamish.Process) {
+	for {
+		l.tending.await(p)
+		for _, m := range l.members {
+			for !m.working() && len(l.Spares) > 0 && l.othersAnswer(p, m) {
+				l.moveToSpare(p, m)
+			}
+			l.remap(p, m)
+		}
+	}
+}
+
+// othersAnswer reports whether the other members could rebuild m. If not, m is
+// better left as it is: it may only be cut off.
+func (l *lane) othersAnswer(p *occamish.Process, m *member) bool {
+	return !slices.ContainsFunc(l.members, func(other *member) bool {
+		return other != m && (!other.working() || !l.node.Pilot.Reach(p, other.node))
+	})
+}
+
+func (l *lane) moveToSpare(p *occamish.Process, m *member) {
+	spare := packet.Address(l.Spares[0])
+	if !l.node.Pilot.Reach(p, spare) {
+		l.Spares = l.Spares[1:]
+		return
+	}
+	if l.claim(p, m); !m.working() {
+		l.Spares = l.Spares[1:]
+		l.node.Note("spare", "disk %d moves to the spare at address %d", m.index, spare)
+		l.dropMapsAt(m)
+		m.node = spare
+		l.startAfresh(p, m)
+	}
+	l.release(p, m)
+}
+
+// startAfresh takes in a claimed member's new or reloaded node, trusting nothing it holds.
+func (l *lane) startAfresh(p *occamish.Process, m *member) {
+	m.dead, m.enveloped, m.uncached, m.keeping = false, true, m.params.Slots == 0, nil
+	m.stale.fill()
+	l.adopt(p, m)
+}
+
+// adopt has a claimed member's node start its drive.
+func (l *lane) adopt(p *occamish.Process, m *member) {
+	for {
+		m.diskFailed = false
+		if l.call(p, m, packet.Adopt, 0, encode(&m.params)); !m.cacheLost {
+			break
+		}
+		l.recoverCache(p, m)
+	}
+	l.rebuilding.call()
+	l.tending.call()
+}
+
+// remap has a cache whose map nobody keeps send it to the next working cache round the array.
+func (l *lane) remap(p *occamish.Process, m *member) {
+	needed := func() bool { return m.params.Mapped && m.keeping == nil && !m.uncached && !m.dead }
+	for i := 1; i < len(l.members) && needed(); i++ {
+		keeper := l.members[(m.index+i)%len(l.members)]
+		if keeper.uncached || keeper.dead {
+			continue
+		}
+		owner := m.node
+		route, ok := l.node.Pilot.Between(p, owner, keeper.node)
+		if l.claim(p, m); ok && needed() && m.node == owner {
+			l.generation++
+			keeping := &cache.Keeping{Keeper: int32(keeper.node), Route: route, Generation: l.generation}
+			if l.call(p, m, packet.Remap, 0, encode(keeping)).result == packet.Done {
+				m.keeping = keeping
+				l.node.Note("mapped", "disk %d keeps the map of cache %d", keeper.index, m.index)
+			}
+		}
+		l.release(p, m)
+	}
+}
+
+// takeRepairs is the process that acts on what the operator has mended.
+func (l *lane) takeRepairs(p *occamish.Process) {
+	for {
+		l.repairing.working = false
+		repair := l.node.Host.NextRepair(p)
+		l.repairing.working = true
+
+		node := packet.Address(repair.Node)
+		i := slices.IndexFunc(l.members, func(m *member) bool { return m.node == node })
+		switch {
+		case repair.Kind == topology.FaultMirror && l.dual != nil:
+			l.dual.remirror(p, repair.Index)
+		case i >= 0:
+			l.repairMember(p, l.members[i], node, repair.Kind)
+		case repair.Kind == topology.FaultNode:
+			l.reload(p, node)
+		}
+		for _, m := range l.members {
+			l.rejoin(p, m)
+		}
+		l.tending.call()
+	}
+}
+
+func (l *lane) repairMember(p *occamish.Process, m *member, node packet.Address, kind topology.FaultKind) {
+	l.claim(p, m)
+	switch {
+	case m.node != node:
+	case kind == topology.FaultNode:
+		l.dropMapsAt(m)
+		if m.dead = true; l.reload(p, node) {
+			l.startAfresh(p, m)
+		}
+	case kind == topology.FaultDisk:
+		l.node.Note("replaced", "disk %d has a new drive", m.index)
+		m.stale.fill()
+		l.adopt(p, m)
+	case kind == topology.FaultCache && m.params.Slots > 0:
+		result := l.call(p, m, packet.Recache, 0, nil).result
+		if m.cacheLost {
+			l.recoverCache(p, m)
+			result = l.call(p, m, packet.Recache, 0, nil).result
+		}
+		m.uncached, m.keeping = m.uncached && result.Failed(), nil
+	}
+	l.release(p, m)
+}
+
+func (l *lane) reload(p *occamish.Process, node packet.Address) bool {
+	ok := l.node.Reload(p, topology.NodeID(node))
+	if ok {
+		l.node.Note("reloaded", "the node at address %d runs again", node)
+	}
+	return ok
+}
+
+// rejoin takes back a member that was only cut off. What it missed is marked stale already.
+func (l *lane) rejoin(p *occamish.Process, m *member) {
+	if !m.dead {
+		return
+	}
+	if l.claim(p, m); m.dead && l.node.Pilot.Reach(p, m.node) {
+		m.dead = false
+		l.call(p, m, packet.Fetch, 0, nil) // ends any wait for new parity
+		l.node.Note("rejoined", "disk %d answers again", m.index)
+		l.rebuilding.call()
+	}
+	l.release(p, m)
+}

@@ -1,0 +1,221 @@
+package cache
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"tramway/firmware"
+	"tramway/firmware/packet"
+	"tramway/nodes"
+	"tramway/occamish"
+)
+
+// A Slot is a place for one block in a cache.
+type Slot int32
+
+// A Key is what a block is cached under: its address on the disk, or in a dual cache its host block.
+type Key int64
+
+// Empty is the key of an unused slot.
+const Empty Key = -1
+
+// EntryBytes is the memory that a slot takes: its block, address, flags and list pointers.
+const EntryBytes nodes.Bytes = packet.BlockSize + 16
+
+// A Store is a cache's entries, kept in one bank or mirrored in two.
+type Store struct {
+	node  *firmware.Node
+	banks []*nodes.Bank
+	keys  []Key
+	dirty []bool
+	used  int
+
+	// For the list mapping only.
+	order   *order
+	buckets []Slot // 1 + the first slot of each hash chain
+	chain   []Slot // 1 + the next
+}
+
+// NewStore returns an empty cache, or says why it does not fit.
+func NewStore(n *firmware.Node, slots int, direct bool, banks int) (*Store, error) {
+	s := &Store{node: n, keys: slices.Repeat([]Key{Empty}, slots), dirty: make([]bool, slots)}
+	for i := range banks {
+		bank, err := n.Bank(i, fmt.Sprintf("a cache of %d blocks", slots), s.size())
+		if err != nil {
+			return nil, err
+		}
+		s.banks = append(s.banks, bank)
+	}
+	if !direct {
+		s.order, s.buckets, s.chain = newOrder(slots), make([]Slot, 2<<bits.Len(uint(slots))), make([]Slot, slots)
+	}
+	return s, nil
+}
+
+func (s *Store) size() nodes.Bytes { return nodes.Bytes(len(s.keys)) * EntryBytes }
+
+// Slots returns how many blocks the cache holds.
+func (s *Store) Slots() Slot { return Slot(len(s.keys)) }
+
+// Search returns the slot that holds key, or on a miss the one to replace.
+func (s *Store) Search(p *occamish.Process, key Key) (slot Slot, hit bool) {
+	slot, hit = s.lookUp(key)
+	cycles := s.node.Costs.SearchEntry * occamish.Cycles(s.used)
+	switch {
+	case s.order == nil:
+		cycles = s.node.Costs.SearchDirect
+	case hit:
+		cycles = s.node.Costs.SearchEntry * occamish.Cycles(s.order.place(slot))
+	}
+	s.node.Work(p, "search", cycles)
+	return slot, hit
+}
+
+func (s *Store) lookUp(key Key) (Slot, bool) {
+	if s.order == nil {
+		slot := Slot(key % Key(len(s.keys)))
+		return slot, s.keys[slot] == key
+	}
+	for link := *s.bucket(key); link != 0; link = s.chain[link-1] {
+		if s.keys[link-1] == key {
+			return link - 1, true
+		}
+	}
+	return s.order.last(), false
+}
+
+func (s *Store) bucket(key Key) *Slot { return &s.buckets[int(key)&(len(s.buckets)-1)] }
+
+// Touch makes a slot the most recently used.
+func (s *Store) Touch(slot Slot) {
+	if s.order != nil {
+		s.order.touch(slot)
+	}
+}
+
+// Entry returns what a slot holds, and whether that has yet to be written out.
+func (s *Store) Entry(slot Slot) (key Key, dirty bool) { return s.keys[slot], s.dirty[slot] }
+
+// Clean notes that a slot has been written out.
+func (s *Store) Clean(slot Slot) { s.dirty[slot] = false }
+
+// Forget empties a slot.
+func (s *Store) Forget(slot Slot) {
+	key := s.keys[slot]
+	if key == Empty {
+		return
+	}
+	if s.order != nil {
+		link := s.bucket(key)
+		for *link != slot+1 {
+			link = &s.chain[*link-1]
+		}
+		*link = s.chain[slot]
+	}
+	s.keys[slot], s.dirty[slot] = Empty, false
+	s.used--
+}
+
+// Put stores a dirty block in a slot and makes it the most recently used. It
+// reports false if the memory is lost. A mirror is written by the same bus cycles.
+func (s *Store) Put(p *occamish.Process, slot Slot, key Key, data []byte) bool {
+	if s.keys[slot] != key {
+		s.Forget(slot)
+		if s.order != nil {
+			s.chain[slot], *s.bucket(key) = *s.bucket(key), slot+1
+		}
+		s.keys[slot] = key
+		s.used++
+	}
+	s.dirty[slot] = true
+	s.Touch(slot)
+	p.Compute(occamish.MoveCycles(packet.BlockSize))
+	for _, bank := range s.banks {
+		if bytes, ok := bank.Bytes(); ok {
+			copy(blockOf(bytes, slot), data)
+		}
+	}
+	return !s.Lost()
+}
+
+// Get copies a slot's block out. It reports false if the memory is lost.
+func (s *Store) Get(p *occamish.Process, slot Slot, data []byte) bool {
+	p.Compute(occamish.MoveCycles(packet.BlockSize))
+	return copy(data, s.block(slot)) > 0
+}
+
+// Lost reports whether no bank answers.
+func (s *Store) Lost() bool { return s.block(0) == nil }
+
+func (s *Store) block(slot Slot) []byte {
+	for _, bank := range s.banks {
+		if bytes, ok := bank.Bytes(); ok {
+			return blockOf(bytes, slot)
+		}
+	}
+	return nil
+}
+
+func blockOf(bank []byte, slot Slot) []byte {
+	return bank[int(slot)*packet.BlockSize:][:packet.BlockSize]
+}
+
+// Remirror takes a repaired bank back into use, with a copy of the other.
+func (s *Store) Remirror(p *occamish.Process, i int) {
+	if _, ok := s.banks[i].Bytes(); ok {
+		return
+	}
+	if i == 0 {
+		s.node.Free(s.size())
+	}
+	s.banks[i], _ = s.node.Bank(i, "the mirror", s.size()) // it fitted before
+	to, _ := s.banks[i].Bytes()
+	from, _ := s.banks[1-i].Bytes()
+	p.Compute(occamish.MoveCycles(copy(to, from)))
+}
+
+// Peek returns the cached copy of a block, or nil, for observers.
+func (s *Store) Peek(key Key) []byte {
+	if slot, hit := s.lookUp(key); hit {
+		return s.block(slot)
+	}
+	return nil
+}
+
+// fromLast yields the slots, those next in line for replacement first. A direct
+// mapping has no such line, and goes by slot.
+func (s *Store) fromLast(yield func(Slot) bool) {
+	if s.order != nil {
+		s.order.fromLast(yield)
+		return
+	}
+	for slot := Slot(0); slot < s.Slots() && yield(slot); slot++ {
+	}
+}
+
+// View lists the entries: a list's from the most recently used, a direct mapping's by slot.
+func (s *Store) View() nodes.View {
+	v := nodes.View{Columns: []string{"slot", "block", "state"}}
+	if s.Lost() {
+		v.Fact("state", "lost")
+		return v
+	}
+	for slot := range s.fromLast {
+		if key, dirty := s.Entry(slot); key != Empty {
+			state := "clean"
+			if dirty {
+				state = "dirty"
+			}
+			v.Rows = append(v.Rows, []string{fmt.Sprint(slot), fmt.Sprint(key), state})
+		}
+	}
+	mapping := "direct"
+	if s.order != nil {
+		mapping = "lru, most recent first"
+		slices.Reverse(v.Rows)
+	}
+	v.Fact("mapping", "%s", mapping)
+	v.Fact("used", "%d of %d slots", s.used, s.Slots())
+	return v
+}
