@@ -1,0 +1,40 @@
+package main
+
+import (
+	"errors"
+
+	"tramway/emu"
+	"tramway/internal/summary"
+)
+
+type bootCommand struct {
+	configFlags
+	logFlags
+	JSON bool `help:"Print the map as JSON."`
+}
+
+func (c *bootCommand) Run(e *env) error {
+	cfg, err := c.load()
+	if err != nil {
+		return err
+	}
+	m, err := emu.New(cfg, emu.Options{})
+	if err != nil {
+		return err
+	}
+	defer m.Close()
+	c.logFlags.attach(e, m)
+	if err := m.Boot(e.ctx); err != nil && !errors.Is(err, emu.ErrMiswired) {
+		return err
+	}
+
+	if !c.JSON {
+		summary.Map(e.stdout, cfg, m.Map())
+	} else if err := printJSON(e, m.Map()); err != nil {
+		return err
+	}
+	if len(m.Map().Differences) > 0 {
+		return failure{errors.New("the network differs from the config")}
+	}
+	return nil
+}

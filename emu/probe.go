@@ -1,0 +1,148 @@
+package emu
+
+import (
+	"slices"
+
+	"tramway/firmware"
+	"tramway/links"
+	"tramway/nodes"
+	"tramway/occamish"
+	"tramway/topology"
+)
+
+// A Probe watches a machine, and changes no result. Its functions may be nil;
+// those that are cost nothing. They may look at the machine and call
+// [Machine.Pause], and must copy whatever they keep.
+type Probe struct {
+	// Hop sees each output from one node to another, as it ends.
+	Hop func(Hop)
+	// SCSI sees each command, as it starts.
+	SCSI func(topology.NodeID, nodes.Command)
+	// Work sees named computing, such as "search" and "xor", as it starts.
+	Work func(topology.NodeID, nodes.Work)
+	// Process sees a process gain or lose its processor.
+	Process func(topology.NodeID, *occamish.Process, occamish.Change)
+	// Request sees each request as it starts, and again when it is Done.
+	Request func(*Request)
+	// Operation sees each of a request's operations, as it ends.
+	Operation func(*Request, *firmware.Operation)
+	// Note sees faults, repairs, and what firmware has to say.
+	Note func(topology.NodeID, nodes.Note)
+}
+
+// A Hop is one message crossing one cable. packet.Any decodes its bytes, unless it is Boot.
+type Hop struct {
+	From, To   topology.Port
+	Bytes      []byte
+	Start, End occamish.Time
+	Lost       bool // the sender gave up, and To is where the cable should lead
+	Boot       bool // part of probing and loading, and no packet
+}
+
+// Attach adds a probe, and returns the function that removes it.
+func (m *Machine) Attach(p *Probe) (detach func()) {
+	m.probes = append(slices.Clip(m.probes), p)
+	m.rewire()
+	return func() {
+		m.probes = slices.DeleteFunc(slices.Clone(m.probes), func(other *Probe) bool { return other == p })
+		m.rewire()
+	}
+}
+
+// rewire hooks into the hardware only where some probe is looking.
+func (m *Machine) rewire() {
+	var hops, commands, work, processes bool
+	for _, p := range m.probes {
+		hops, commands = hops || p.Hop != nil, commands || p.SCSI != nil
+		work, processes = work || p.Work != nil, processes || p.Process != nil
+	}
+	for i, t := range m.trams {
+		id := topology.NodeID(i)
+		w := nodes.Watcher{
+			Note:  func(n nodes.Note) { m.note(id, n.Topic, n.Text) },
+			Error: func(err error) { m.halted(id, err) },
+		}
+		if commands {
+			w.SCSI = func(c nodes.Command) {
+				tell(m, id, c, func(p *Probe) func(topology.NodeID, nodes.Command) { return p.SCSI })
+			}
+		}
+		if work {
+			w.Work = func(c nodes.Work) { tell(m, id, c, func(p *Probe) func(topology.NodeID, nodes.Work) { return p.Work }) }
+		}
+		t.Watch(w)
+	}
+	for _, c := range m.cfg.Network.Plugged() {
+		m.observe(c.A, c.B, hops)
+		m.observe(c.B, c.A, hops)
+	}
+	m.traceProcesses(processes)
+}
+
+func tell[T any](m *Machine, id topology.NodeID, what T, hook func(*Probe) func(topology.NodeID, T)) {
+	for _, p := range m.probes {
+		if see := hook(p); see != nil {
+			see(id, what)
+		}
+	}
+}
+
+func (m *Machine) observe(from, to topology.Port, on bool) {
+	if !on {
+		m.link(from).Observe(nil)
+		return
+	}
+	sender := m.trams[from.Node]
+	m.link(from).Observe(func(h links.Hop) {
+		hop := Hop{From: from, To: to, Bytes: h.Bytes, Start: h.Start, End: h.End, Lost: h.To == nil, Boot: sender.Tap().Queued == nil}
+		for _, p := range m.probes {
+			if p.Hop != nil {
+				p.Hop(hop)
+			}
+		}
+	})
+}
+
+func (m *Machine) traceProcesses(on bool) {
+	if !on {
+		m.kernel.Trace(nil)
+		return
+	}
+	nodeOf := map[*occamish.Processor]topology.NodeID{}
+	for i, t := range m.trams {
+		nodeOf[t.Processor()] = topology.NodeID(i)
+	}
+	m.kernel.Trace(func(process *occamish.Process, change occamish.Change) {
+		id, ok := nodeOf[process.Processor()]
+		for _, p := range m.probes {
+			if ok && p.Process != nil {
+				p.Process(id, process, change)
+			}
+		}
+	})
+}
+
+func (m *Machine) halted(id topology.NodeID, err error) {
+	m.stats.halts = append(m.stats.halts, err.Error())
+	m.note(id, "error", err.Error())
+}
+
+func (m *Machine) note(id topology.NodeID, topic, text string) {
+	tell(m, id, nodes.Note{Topic: topic, Text: text}, func(p *Probe) func(topology.NodeID, nodes.Note) { return p.Note })
+}
+
+func (m *Machine) sawRequest(r *Request) {
+	for _, p := range m.probes {
+		if p.Request != nil {
+			p.Request(r)
+		}
+	}
+}
+
+func (m *Machine) sawOperation(r *Request, op *firmware.Operation) {
+	for _, p := range m.probes {
+		if p.Operation != nil {
+			p.Operation(r, op)
+		}
+	}
+}
