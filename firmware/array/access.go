@@ -68,7 +68,8 @@ func (l *lane) write(p *occamish.Process, op *firmware.Operation) {
 // readModifyWrite is the seven packets of section 3.2.
 func (l *lane) readModifyWrite(p *occamish.Process, op *firmware.Operation, data, parity *member, address packet.Block) (dataStored, parityStored bool) {
 	l.send(p, data, packet.DataWrite, address, op.Data)
-	l.send(p, parity, packet.ParityWrite, address, nil)
+	clear(l.oldParity[:]) // the first parity-write has nothing to carry yet
+	l.send(p, parity, packet.ParityWrite, address, l.oldParity[:])
 	copy(l.sum[:], op.Data)
 
 	var oldData, oldParity, dataFailed, paritySent bool
