@@ -1,0 +1,28 @@
+package journey
+
+// generation is the least number of entries that a recent keeps.
+const generation = 1 << 14
+
+// A recent is a map that forgets its oldest entries, since nothing tells a
+// tracker of a packet that was dropped or of a request that will get no answer.
+type recent[K comparable, V any] struct{ young, old map[K]V }
+
+func (r *recent[K, V]) get(key K) (V, bool) {
+	v, ok := r.young[key]
+	if !ok {
+		v, ok = r.old[key]
+	}
+	return v, ok
+}
+
+func (r *recent[K, V]) put(key K, v V) {
+	if r.young == nil || len(r.young) >= generation {
+		r.young, r.old = map[K]V{}, r.young
+	}
+	r.young[key] = v
+}
+
+func (r *recent[K, V]) remove(key K) {
+	delete(r.young, key)
+	delete(r.old, key)
+}
