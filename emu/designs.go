@@ -6,6 +6,8 @@ import (
 
 	"tramway/firmware"
 	"tramway/firmware/array"
+	"tramway/firmware/asyncbackup"
+	"tramway/firmware/controlcache"
 	"tramway/internal/suggest"
 	"tramway/topology"
 )
@@ -14,6 +16,8 @@ import (
 func builtIn() []*firmware.Design {
 	return []*firmware.Design{
 		array.Design(),
+		asyncbackup.Design(),
+		controlcache.Design(),
 	}
 }
 

@@ -2,79 +2,77 @@
 // holds what; the blocks themselves are on a disk or in memory.
 package ring
 
-// A Key names the block that an entry updates.
-type Key struct {
-	Volume  uint16
-	Address uint32
-}
+import "tramway/firmware/packet"
 
 // An Entry is an update and the slot that holds it.
 type Entry struct {
-	Key
-	Slot int
+	Block packet.Block
+	Slot  int
 }
 
-// SlotBytes is the memory that the index takes for each slot: a key, and a
+// SlotBytes is the memory that the index takes for each slot: a block number, and a
 // link of the hash table that finds a block's newest entry.
-const SlotBytes = 16
+const SlotBytes = 8
 
 // A Ring is filled at its head and emptied at its tail.
 type Ring struct {
-	keys       []Key
+	blocks     []packet.Block
 	tail, used int
-	newest     map[Key]int
+	newest     map[packet.Block]int
 }
 
 // New returns an empty ring.
 func New(slots int) *Ring {
-	return &Ring{keys: make([]Key, slots), newest: map[Key]int{}}
+	return &Ring{blocks: make([]packet.Block, slots), newest: map[packet.Block]int{}}
 }
 
 // Used returns how many slots are taken.
 func (r *Ring) Used() int { return r.used }
 
-// Live returns how many entries have not been overwritten by a later one.
-func (r *Ring) Live() int { return len(r.newest) }
+// Head returns the slot that the next entry takes.
+func (r *Ring) Head() int { return (r.tail + r.used) % len(r.blocks) }
 
-// Room returns the slot that the next entry takes, and how many free slots
-// follow on from it without wrapping round.
-func (r *Ring) Room() (slot, n int) {
-	slot = (r.tail + r.used) % len(r.keys)
-	return slot, min(len(r.keys)-r.used, len(r.keys)-slot)
-}
-
-// Append records an entry in the slot that Room gives. There must be room.
-func (r *Ring) Append(k Key) {
-	slot, _ := r.Room()
-	r.keys[slot], r.newest[k] = k, slot
+// Append records an entry at the head. The ring must not be full.
+func (r *Ring) Append(b packet.Block) {
+	slot := r.Head()
+	r.blocks[slot], r.newest[b] = b, slot
 	r.used++
 }
 
 // Find returns the slot of a block's newest entry.
-func (r *Ring) Find(k Key) (slot int, ok bool) {
-	slot, ok = r.newest[k]
+func (r *Ring) Find(b packet.Block) (slot int, ok bool) {
+	slot, ok = r.newest[b]
 	return slot, ok
 }
 
 // Oldest looks at up to limit adjacent slots at the tail. It returns how many
 // it looked at, and those of their entries that nothing has overwritten.
 func (r *Ring) Oldest(limit int) (n int, live []Entry) {
-	n = min(limit, r.used, len(r.keys)-r.tail)
-	for slot := r.tail; slot < r.tail+n; slot++ {
-		if k := r.keys[slot]; r.newest[k] == slot {
-			live = append(live, Entry{k, slot})
+	n = min(limit, r.used, len(r.blocks)-r.tail)
+	return n, r.live(n)
+}
+
+// Entries returns all that nothing has overwritten, oldest first.
+func (r *Ring) Entries() []Entry { return r.live(r.used) }
+
+func (r *Ring) live(slots int) []Entry {
+	var live []Entry
+	for i := range slots {
+		slot := (r.tail + i) % len(r.blocks)
+		if b := r.blocks[slot]; r.newest[b] == slot {
+			live = append(live, Entry{b, slot})
 		}
 	}
-	return n, live
+	return live
 }
 
 // Release frees the n oldest slots.
 func (r *Ring) Release(n int) {
 	for range n {
-		if k := r.keys[r.tail]; r.newest[k] == r.tail {
-			delete(r.newest, k)
+		if b := r.blocks[r.tail]; r.newest[b] == r.tail {
+			delete(r.newest, b)
 		}
-		r.tail = (r.tail + 1) % len(r.keys)
+		r.tail = (r.tail + 1) % len(r.blocks)
 		r.used--
 	}
 }

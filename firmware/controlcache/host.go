@@ -1,0 +1,153 @@
+package controlcache
+
+import (
+	"fmt"
+
+	"tramway/firmware"
+	"tramway/firmware/controlcache/internal/lines"
+	"tramway/firmware/disk"
+	"tramway/firmware/internal/desk"
+	"tramway/firmware/packet"
+	"tramway/firmware/route"
+	"tramway/nodes"
+	"tramway/occamish"
+	"tramway/scsi"
+	"tramway/topology"
+	"tramway/traces"
+)
+
+// A dispatcher is the root's program. It hands operations to the controllers in turn.
+type dispatcher struct {
+	*system
+	node *firmware.Node
+	turn int
+	// locks keeps a snapshot's block and its source's apart, which the host sees as unrelated.
+	locks [1021]occamish.Claim
+	// stopped is set once a controller or shared memory has failed, since a table
+	// may then be half changed or a cache out of date.
+	stopped bool
+
+	// These serve observers alone.
+	pooled    map[traces.Block]packet.Block // images' blocks that the host has written
+	diskStale []bool                        // as of the last flush
+}
+
+func hostNode(p *occamish.Process, n *firmware.Node) error {
+	d := &dispatcher{system: new(system), node: n, pooled: map[traces.Block]packet.Block{}}
+	if _, err := d.UnmarshalMsg(n.Params); err != nil {
+		return err
+	}
+	if err := n.Reserve("a buffer for each operation", nodes.Bytes(d.Depth)*packet.BlockSize); err != nil {
+		return err
+	}
+	for i := range d.locks {
+		d.locks[i].Name = "a snapshot's block"
+	}
+	d.diskStale = make([]bool, len(d.Disks))
+	n.Host.Describe(d.describe)
+	processes := []occamish.Branch{occamish.Proc("repairs", d.declineRepairs)}
+	for i := range d.Depth {
+		processes = append(processes, occamish.Proc(fmt.Sprint("dispatcher", i), d.serve))
+	}
+	return n.Run(p, processes...)
+}
+
+func (d *dispatcher) declineRepairs(p *occamish.Process) {
+	for {
+		if d.node.Host.NextRepair(p).Kind != topology.FaultLink {
+			d.node.Note("repair", "control-cache does not rebuild: a part that was lost stays lost")
+		}
+	}
+}
+
+func (d *dispatcher) serve(p *occamish.Process) {
+	caller, drives := d.node.Pilot.NewCaller("a node's answer"), disk.NewClient(d.node)
+	for {
+		op := d.node.Host.Next(p)
+		p.Compute(d.node.Costs.Request)
+		if op.Kind == firmware.Read || op.Kind == firmware.Write {
+			op.Failed = !d.dispatch(p, caller, op)
+		} else {
+			d.flush(p, caller, drives)
+		}
+		d.node.Host.Done(p, op)
+	}
+}
+
+func (d *dispatcher) locate(b traces.Block) (volume int, block packet.Block) {
+	return int(b) % d.offered(), packet.Block(int(b) / d.offered())
+}
+
+func (d *dispatcher) dispatch(p *occamish.Process, caller *route.Caller, op *firmware.Operation) bool {
+	volume, block := d.locate(op.Block)
+	if source := volume % d.Volumes; source < d.Snapshots {
+		lock := &d.locks[(int(block)*d.Snapshots+source)%len(d.locks)]
+		lock.Take(p)
+		defer lock.Release(p)
+	}
+	if d.stopped {
+		return false
+	}
+	d.turn = (d.turn + 1) % len(d.Controllers)
+	request := packet.Envelope{Destination: packet.Address(d.Controllers[d.turn]), Port: controllerPort, Op: opRead, Block: packet.Block(op.Block)}
+	var written [wordBytes]byte
+	answer := op.Data
+	if op.Kind == firmware.Write {
+		request.Op, request.Payload, answer = opWrite, op.Data, written[:]
+	}
+	result := desk.Ask(p, caller, request, answer)
+	switch {
+	case result == packet.Done && op.Kind == firmware.Write && volume >= d.Volumes:
+		d.pooled[op.Block] = packet.Block(wordAt(answer, 0))
+	case result == noControl:
+		d.stop("shared memory cannot be reached, or kept coherent")
+	case result == packet.NoAnswer:
+		d.stop(fmt.Sprintf("the controller at address %d does not answer", request.Destination))
+	}
+	return result == packet.Done
+}
+
+func (d *dispatcher) stop(why string) {
+	if !d.stopped {
+		d.stopped = true
+		d.node.Note("stopped", "serving no more requests: %s", why)
+	}
+}
+
+// flush empties the drives' buffers, and learns which disks have been given up.
+func (d *dispatcher) flush(p *occamish.Process, caller *route.Caller, drives *disk.Client) {
+	table := d.layout().disks
+	for i, node := range d.Disks {
+		drives.StartSync(p, packet.Address(node))
+		d.diskStale[i] = drives.Wait(p).Failed()
+		if d.stopped {
+			continue
+		}
+		var line [lines.Bytes]byte
+		fill := packet.Envelope{Destination: packet.Address(d.Memory), Port: memoryPort, Op: opFill, Block: packet.Block(record(table, i))}
+		if desk.Ask(p, caller, fill, line[:]).Failed() {
+			d.stop("shared memory cannot be reached, or kept coherent")
+		} else if wordAt(line[:], int(diskState.offset)) == lostState {
+			d.diskStale[i] = true
+		}
+	}
+}
+
+// describe tells observers where a block's two copies are. An image's block has
+// no place of its own until the host writes it.
+func (d *dispatcher) describe(b traces.Block) firmware.Stripe {
+	pair, block := d.locate(b)
+	if pair >= d.Volumes {
+		var placed bool
+		if block, placed = d.pooled[b]; !placed {
+			return firmware.Stripe{}
+		}
+	}
+	members := []firmware.Member{{Block: b}, {Block: firmware.NoBlock, Parity: true}}
+	for side := range members {
+		disk, start := d.side(pair, side)
+		m := &members[side]
+		m.Node, m.LBA, m.Stale = topology.NodeID(d.Disks[disk]), scsi.LBA(start+block), d.stopped || d.diskStale[disk]
+	}
+	return firmware.Stripe{Members: members, Redundant: true}
+}
