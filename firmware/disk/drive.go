@@ -14,10 +14,11 @@ type Drive struct {
 	node   *nodes.Node
 	failed bool
 	sense  [255]byte
+	turn   occamish.Claim // sense lasts only until the next command, whichever process sends it
 }
 
 // Open returns the drive of a node. Boot has spun it up.
-func Open(n *nodes.Node) *Drive { return &Drive{node: n} }
+func Open(n *nodes.Node) *Drive { return &Drive{node: n, turn: occamish.Claim{Name: "the drive"}} }
 
 // Failed reports whether the drive has been given up on.
 func (d *Drive) Failed() bool { return d.failed }
@@ -44,6 +45,8 @@ func (d *Drive) Sync(p *occamish.Process) packet.Result { return d.Do(p, scsi.Sy
 
 // Do carries out any command. The result is Done, BadSector, BadBlock or DiskFailed.
 func (d *Drive) Do(p *occamish.Process, cdb scsi.CDB, data []byte) packet.Result {
+	d.turn.Take(p)
+	defer d.turn.Release(p)
 	if d.failed {
 		return packet.DiskFailed
 	}
