@@ -8,6 +8,8 @@ import (
 	"tramway/firmware/array"
 	"tramway/firmware/asyncbackup"
 	"tramway/firmware/controlcache"
+	"tramway/firmware/variablesegments"
+	"tramway/firmware/virtualstriping"
 	"tramway/internal/suggest"
 	"tramway/topology"
 )
@@ -18,6 +20,8 @@ func builtIn() []*firmware.Design {
 		array.Design(),
 		asyncbackup.Design(),
 		controlcache.Design(),
+		virtualstriping.Design(),
+		variablesegments.Design(),
 	}
 }
 

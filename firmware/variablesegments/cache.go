@@ -41,6 +41,11 @@ func newCache(sectors, fixed int) *cache {
 // find returns a sector's contents and its segment, or nil.
 func (c *cache) find(at sector) ([]byte, *segment) {
 	c.steps++
+	return c.peek(at)
+}
+
+// peek is find for observers, who pay nothing.
+func (c *cache) peek(at sector) ([]byte, *segment) {
 	if s := c.table[at]; s != nil {
 		if i := s.offset + int(at-s.first); c.valid[i] {
 			return sectorOf(c.bytes, i), s

@@ -14,9 +14,7 @@ func drive(t *testing.T, rig *paritytest.Rig, c *controller, host func(*occamish
 	destager := occamish.Proc("destager", c.destager)
 	rig.Run(destager, destager, occamish.Proc("host", func(p *occamish.Process) {
 		host(p)
-		c.settleAll(p)
-		c.wake.Put(p, false)
-		c.wake.Put(p, false)
+		c.Settle(p, true)
 	}))
 	checkMemory(t, &c.cache.memory)
 	if c.cache.dirty.sectors > 0 {
@@ -30,7 +28,10 @@ func TestTheCachedArrayAgreesWithAMap(t *testing.T) {
 		layout := parity.Layout{Disks: 3 + int(seed%5), Unit: unit}
 		rig := paritytest.New(t, seed, layout.Disks)
 		size := 8 + rig.Random.IntN(120)
-		c := newController(rig.Array, layout, blocks, newCache(size, []int{0, 0, 4, 8}[seed%4]), rig.Random.IntN(size), 1000)
+		c := newController(rig.Array, params{
+			Nodes: make([]int32, layout.Disks), Blocks: blocks, Unit: unit,
+			Cache: size, Fixed: []int{0, 0, 4, 8}[seed%4], Pending: rig.Random.IntN(size),
+		}, 1000)
 		drive(t, rig, c, func(p *occamish.Process) {
 			rig.Exercise(p, c, operations, blocks*(layout.Disks-1), 12, rig.Inject(f, operations, blocks))
 		})
@@ -47,14 +48,14 @@ func TestTheCachedArrayAgreesWithAMap(t *testing.T) {
 
 func TestRewritesShareOneUpdateOfParity(t *testing.T) {
 	rig := paritytest.New(t, 1, 4)
-	c := newController(rig.Array, parity.Layout{Disks: 4, Unit: 16}, 64, newCache(64, 0), 32, 1000)
+	c := newController(rig.Array, params{Nodes: make([]int32, 4), Blocks: 64, Unit: 16, Cache: 64, Pending: 32}, 1000)
 	drive(t, rig, c, func(p *occamish.Process) {
 		for range 10 {
 			rig.Do(p, c, true, 3, 8)
 		}
 	})
 	// The old data is read once, and parity is read and written once.
-	if got := rig.Array.Counts; got.Reads != 2 || got.Writes != 11 {
-		t.Errorf("ten writes took %+v", got)
+	if reads, writes := rig.Count("disk_reads"), rig.Count("disk_writes"); reads != 2 || writes != 11 {
+		t.Errorf("ten writes took %d reads and %d writes", reads, writes)
 	}
 }

@@ -6,15 +6,17 @@ import (
 	"tramway/scsi"
 )
 
+// destagers is how many rows may be on their way to the disks at once.
+const destagers = 2
+
 // delay leaves a change to parity in the cache. What finds no room there goes to the disk now.
-func (c *controller) delay(p *occamish.Process, s parity.Stripe, change []byte) {
+// It reports whether all of it was added to changes that were pending already.
+func (c *controller) delay(p *occamish.Process, s parity.Stripe, change []byte) (hit bool) {
 	first := c.sector(s.Parity, s)
 	stored, merged := c.cache.change(first, change, c.limit)
 	rest := change[stored*scsi.BlockSize:]
 	// Adjust may have to compute parity afresh, and then a change left pending would be made twice.
 	merged += c.cache.withdraw(first+sector(stored), rest)
-	c.changes += int64(sectors(change))
-	c.changeHits += int64(merged)
 	c.pay(p, len(change))
 	p.Compute(c.xor * occamish.Cycles(merged))
 	if len(rest) > 0 {
@@ -23,6 +25,7 @@ func (c *controller) delay(p *occamish.Process, s parity.Stripe, change []byte) 
 	if c.crowded() && c.wake.Len() == 0 {
 		c.wake.Put(p, true)
 	}
+	return merged == sectors(change)
 }
 
 // crowded reports whether pending changes take over half the room that they may.
@@ -49,8 +52,8 @@ func (c *controller) destage(p *occamish.Process) bool {
 	return false
 }
 
-// settleAll writes out every change that is pending now, and waits for those on their way.
-func (c *controller) settleAll(p *occamish.Process) {
+// Settle writes out every pending change, and waits for those on their way. At the end it stops the destagers.
+func (c *controller) Settle(p *occamish.Process, end bool) {
 	var rows []int
 	for s := c.cache.dirty.oldest; s != nil; s = s.newer {
 		rows = append(rows, c.rowOf(s))
@@ -59,6 +62,9 @@ func (c *controller) settleAll(p *occamish.Process) {
 		c.rows.Take(p, row)
 		c.settle(p, row)
 		c.rows.Release(p, row)
+	}
+	for i := 0; end && i < destagers; i++ {
+		c.wake.Put(p, false)
 	}
 }
 

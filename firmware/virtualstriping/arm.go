@@ -1,7 +1,6 @@
 package virtualstriping
 
 import (
-	"errors"
 	"time"
 
 	"tramway/occamish"
@@ -27,17 +26,16 @@ type arm struct {
 	index          occamish.Time // an instant at which the index mark passed the heads
 }
 
-var errSurvey = errors.New("the drive would not describe itself")
-
 // survey asks the drive for its geometry, and times seeks of every length within the first blocks.
-func survey(p *occamish.Process, do commander, blocks int) (*arm, error) {
+// It reports false if the drive has failed.
+func survey(p *occamish.Process, do commander, blocks int) (*arm, bool) {
 	data := make([]byte, scsi.BlockSize)
 	if !do(p, scsi.ModeSense(scsi.AllPages), data[:255]) {
-		return nil, errSurvey
+		return nil, false
 	}
 	geometry, err := scsi.ParseGeometry(data)
 	if err != nil {
-		return nil, err
+		return nil, false
 	}
 	a := &arm{Geometry: geometry, revolution: time.Minute / time.Duration(geometry.RPM)}
 	ok := true
@@ -60,12 +58,12 @@ func survey(p *occamish.Process, do commander, blocks int) (*arm, error) {
 		}
 	}
 	if !ok {
-		return nil, errSurvey
+		return nil, false
 	}
 	// Even a sector that cannot be read is waited for.
 	do(p, scsi.Read10(0, 1), data)
 	a.passed(0, p.Now())
-	return a, nil
+	return a, true
 }
 
 func (a *arm) cylinderOf(lba scsi.LBA) int { return int(lba) / (a.Sectors * a.Heads) }

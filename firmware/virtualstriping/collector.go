@@ -62,7 +62,7 @@ func (c *controller) collect(p *occamish.Process) *newStripe {
 	c.table.release(plan.victim)
 	s := &newStripe{id: plan.victim, data: make([][]byte, c.table.disks), full: occamish.NewQueue[bool]("a stripe to fill")}
 	c.open[s.id] = s
-	c.collected++
+	c.collected.Count++
 
 	c.stripes.Release(p, plan.victim)
 	for _, t := range plan.trades {
@@ -88,12 +88,12 @@ func (c *controller) trade(p *occamish.Process, victim stripeID, t trade) (ok bo
 	switch {
 	case !ok:
 	case t.moves():
-		c.moves++
+		c.moves.Count++
 		c.places.Take(p, t.dead)
 		ok = update.Store(p, live) == nil
 		c.places.Release(p, t.dead)
 	default:
-		c.swaps++
+		c.swaps.Count++
 		update.Adopt(p, live)
 	}
 	return ok

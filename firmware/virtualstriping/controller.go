@@ -3,7 +3,9 @@ package virtualstriping
 import (
 	"slices"
 
+	"tramway/firmware"
 	"tramway/firmware/internal/parity"
+	"tramway/nodes"
 	"tramway/occamish"
 	"tramway/scsi"
 )
@@ -21,7 +23,9 @@ type controller struct {
 	stripes parity.Locks[stripeID] // held to change a stripe, or to rebuild from it
 	places  parity.Locks[place]    // held so that no write overtakes a read of what was there
 
-	collected, swaps, moves, stalls int64
+	collectors int
+
+	collected, swaps, moves, stalls *nodes.Counter
 }
 
 // A newStripe is a free stripe that is being filled. Until its parity is written, the copies here protect its data.
@@ -34,7 +38,7 @@ type newStripe struct {
 	full    *occamish.Queue[bool] // true once every slot is written; false if the run ended before any was
 }
 
-func newController(array *parity.Array, t *table) *controller {
+func newController(array *parity.Array, t *table, collectors int) *controller {
 	return &controller{
 		array:   array,
 		table:   t,
@@ -43,16 +47,23 @@ func newController(array *parity.Array, t *table) *controller {
 		open:    map[stripeID]*newStripe{},
 		stripes: parity.Locks[stripeID]{},
 		places:  parity.Locks[place]{},
+
+		collectors: collectors,
+
+		collected: array.Counter("stripes_collected"),
+		swaps:     array.Counter("swaps"),
+		moves:     array.Counter("moves"),
+		stalls:    array.Counter("waits_for_collector"),
 	}
 }
 
 // Write puts a block in the next slot of the open stripe. It needs nothing that is on disk.
-func (c *controller) Write(p *occamish.Process, block int, data []byte) error {
+func (c *controller) Write(p *occamish.Process, op *firmware.Operation) error {
 	s, at := c.takeSlot(p)
 	// Parity makes up for one missing disk.
-	kept := c.fill(p, s, at, data) || c.array.Missing() == 1
+	kept := c.fill(p, s, at, op.Data) || c.array.Missing() == 1
 	if kept {
-		c.table.settle(content(block), at)
+		c.table.settle(content(op.Block), at)
 	}
 	c.filled(p, s)
 	if !kept {
@@ -65,7 +76,7 @@ func (c *controller) takeSlot(p *occamish.Process) (*newStripe, place) {
 	c.turn.Take(p)
 	if c.filling == nil {
 		if c.free.Len() == 0 {
-			c.stalls++
+			c.stalls.Count++
 		}
 		c.filling = c.free.Get(p)
 	}
@@ -92,7 +103,7 @@ func (c *controller) fill(p *occamish.Process, s *newStripe, at place, data []by
 			if s.parity == nil {
 				s.parity = slices.Clone(data)
 			} else {
-				c.array.XOR(p, s.parity, data)
+				c.array.Xor(p, s.parity, data)
 			}
 		}),
 	)
@@ -105,51 +116,50 @@ func (c *controller) filled(p *occamish.Process, s *newStripe) {
 	}
 }
 
-// Read fetches a block from where it was last written.
-func (c *controller) Read(p *occamish.Process, block int, into []byte) error {
+// Read fetches a block from where it was last written, or else rebuilds it from its stripe.
+// It starts again if a collector has given the block another place or stripe while it waited.
+func (c *controller) Read(p *occamish.Process, op *firmware.Operation) error {
 	p.Compute(entryCycles)
-	at, _, ok := c.table.home(content(block))
-	if !ok {
-		return parity.ErrLost
-	}
-	c.places.Take(p, at)
-	ok = c.array.Read(p, at.disk, at.at, into)
-	c.places.Release(p, at)
-	if ok {
-		return nil
-	}
-	return c.rebuild(p, content(block), into)
-}
-
-// rebuild computes a block from its stripe, which a collector may change until the lock is had.
-func (c *controller) rebuild(p *occamish.Process, block content, into []byte) error {
 	for {
-		at, s, ok := c.table.home(block)
+		at, s, ok := c.table.home(content(op.Block))
 		if !ok {
 			return parity.ErrLost
 		}
-		if open := c.open[s]; open != nil {
-			copy(into, open.data[at.disk])
+		c.places.Take(p, at)
+		ok = c.array.Read(p, at.disk, at.at, op.Data)
+		c.places.Release(p, at)
+		if ok {
 			return nil
 		}
+
 		c.stripes.Take(p, s)
-		if now, in, ok := c.table.home(block); ok && now == at && in == s && c.open[s] == nil {
-			err := c.array.Rebuild(p, c.table.stripe(s), at.disk, into)
-			c.stripes.Release(p, s)
-			return err
+		var err error
+		now, in, ok := c.table.home(content(op.Block))
+		unmoved := ok && now == at && in == s
+		if open := c.open[s]; unmoved && open != nil {
+			copy(op.Data, open.data[at.disk])
+		} else if unmoved {
+			err = c.array.Rebuild(p, c.table.stripe(s), at.disk, op.Data)
 		}
 		c.stripes.Release(p, s)
+		if unmoved {
+			return err
+		}
 	}
 }
 
-// finish pads a part-filled stripe, so that all data has parity on disk, and stops that many collectors.
-func (c *controller) finish(p *occamish.Process, collectors int) {
+// Settle pads a part-filled stripe at the end, so that all data has parity on disk, and stops the collectors.
+// A flush needs nothing: a write is on the platter before it is acknowledged.
+func (c *controller) Settle(p *occamish.Process, end bool) {
+	if !end {
+		return
+	}
 	for c.filling != nil {
 		s, at := c.takeSlot(p)
 		c.fill(p, s, at, make([]byte, scsi.BlockSize))
 		c.filled(p, s)
 	}
-	for range collectors {
+	for range c.collectors {
 		c.free.Get(p).full.Put(p, false)
 	}
 }

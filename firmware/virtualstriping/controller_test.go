@@ -11,18 +11,18 @@ import (
 // drive runs a host beside a controller's collectors, and then checks the tables.
 func drive(t *testing.T, rig *paritytest.Rig, tab *table, collectors int, host func(*occamish.Process, *controller)) *controller {
 	t.Helper()
-	c := newController(rig.Array, tab)
+	c := newController(rig.Array, tab, collectors)
 	processes := slices.Repeat([]occamish.Branch{occamish.Proc("collector", c.collector)}, collectors)
 	rig.Run(append(processes, occamish.Proc("host", func(p *occamish.Process) {
 		host(p, c)
-		c.finish(p, collectors)
+		c.Settle(p, true)
 	}))...)
 	checkTable(t, tab)
 	return c
 }
 
 func TestVirtualStripesAgreeWithAMap(t *testing.T) {
-	paritytest.Trials(t, 25, func(t *testing.T, seed uint64, f paritytest.Faults) {
+	paritytest.Trials(t, 40, func(t *testing.T, seed uint64, f paritytest.Faults) {
 		const operations = 500
 		disks, collectors := 3+int(seed%7), 1+int(seed%4)
 		rig := paritytest.New(t, seed, disks)
@@ -68,11 +68,11 @@ func TestAccessesAreThePapers(t *testing.T) {
 			rig.Do(p, c, true, rig.Random.IntN(len(tab.homes)), 1)
 		}
 	})
-	if c.swaps == 0 || c.moves > 0 {
-		t.Fatalf("%d swaps and %d moves", c.swaps, c.moves)
+	if c.swaps.Count == 0 || c.moves.Count > 0 {
+		t.Fatalf("%d swaps and %d moves", c.swaps.Count, c.moves.Count)
 	}
-	if got := rig.Array.Counts; got.Reads != 3*c.swaps || got.Writes != writes+writes/8+c.swaps {
-		t.Errorf("%d swaps took %+v", c.swaps, got)
+	if reads, written := rig.Count("disk_reads"), rig.Count("disk_writes"); reads != 3*c.swaps.Count || written != writes+writes/8+c.swaps.Count {
+		t.Errorf("%d swaps took %d reads and %d writes", c.swaps.Count, reads, written)
 	}
 }
 
@@ -89,7 +89,7 @@ func TestADiskFullOfLiveBlocksDoesNotStopCollection(t *testing.T) {
 		}
 		rig.Exercise(p, c, 0, len(tab.homes), 1, nil)
 	})
-	if c.moves == 0 || rig.Refused > 0 {
-		t.Errorf("%d moves, and %d operations refused", c.moves, rig.Refused)
+	if c.moves.Count == 0 || rig.Refused > 0 {
+		t.Errorf("%d moves, and %d operations refused", c.moves.Count, rig.Refused)
 	}
 }

@@ -36,7 +36,8 @@ func firstHome(address scsi.LBA, addresses, blocks int) scsi.LBA {
 	return scsi.LBA(int64(address) * int64(blocks) / int64(addresses))
 }
 
-// nearest returns the free block that a command given at now would reach first, and how many blocks it weighed.
+// nearest returns the free block that a command given at now would reach first,
+// and how many it weighed beyond the arm's cylinder.
 func (f *floater) nearest(now occamish.Time) (best scsi.LBA, weighed int) {
 	soonest := time.Duration(math.MaxInt64)
 	weigh := func(cylinder int) {
@@ -51,6 +52,7 @@ func (f *floater) nearest(now occamish.Time) (best scsi.LBA, weighed int) {
 		}
 	}
 	weigh(f.arm.cylinder)
+	weighed = 0
 	for distance := 1; distance < len(f.free) && f.arm.seeks[distance]+slack < soonest; distance++ {
 		weigh(f.arm.cylinder - distance)
 		weigh(f.arm.cylinder + distance)
@@ -58,8 +60,11 @@ func (f *floater) nearest(now occamish.Time) (best scsi.LBA, weighed int) {
 	return best, weighed
 }
 
-// move records that an address has been written to a free block.
+// move records that an address has been written, in place or to a free block.
 func (f *floater) move(address, to scsi.LBA) {
+	if to == f.lbas[address] {
+		return
+	}
 	list := &f.free[f.arm.cylinderOf(to)]
 	i := slices.Index(*list, to)
 	*list = slices.Delete(*list, i, i+1)

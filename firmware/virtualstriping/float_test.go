@@ -26,9 +26,10 @@ func onDrive(t *testing.T, body func(p *occamish.Process, a *arm, do commander))
 	k.NewProcessor("00", 25).Start("disk", func(p *occamish.Process) {
 		do(p, scsi.TestUnitReady(), nil)
 		do(p, scsi.StartUnit(false), nil)
-		a, err := survey(p, do, 20_000)
-		if err != nil {
-			p.Stop(err)
+		a, ok := survey(p, do, 20_000)
+		if !ok {
+			t.Error("the survey failed")
+			return
 		}
 		body(p, a, do)
 	})

@@ -6,23 +6,33 @@
 package parity
 
 import (
-	"crypto/subtle"
 	"errors"
 	"slices"
 
+	"tramway/firmware/packet"
+	"tramway/nodes"
 	"tramway/occamish"
 	"tramway/scsi"
+	"tramway/topology"
 )
 
 // ErrLost says that too much of a stripe has failed.
 var ErrLost = errors.New("too much of the stripe has failed")
 
-// Disks is how an [Array] reaches its disks. Buffers hold whole blocks.
+// Node is what a controller needs of a [firmware.Node].
+type Node interface {
+	Xor(p *occamish.Process, dst, src []byte)
+	Counter(name string) *nodes.Counter
+	Note(topic, format string, args ...any)
+}
+
+// Disks is how an [Array] reaches its disks, from any number of processes. Buffers hold whole blocks.
 type Disks interface {
-	Read(p *occamish.Process, disk int, at scsi.LBA, into []byte) error
-	Write(p *occamish.Process, disk int, at scsi.LBA, data []byte) error
-	// Dead tells a disk that has gone from one that has a bad sector.
-	Dead(disk int) bool
+	Read(p *occamish.Process, disk int, at scsi.LBA, into []byte) packet.Result
+	Write(p *occamish.Process, disk int, at scsi.LBA, data []byte) packet.Result
+	Sync(p *occamish.Process, disk int) packet.Result
+	// Locate tells observers where an address is.
+	Locate(disk int, at scsi.LBA) (topology.NodeID, scsi.LBA)
 }
 
 // A Stripe is a block of each disk. Given a buffer of several blocks, it stands for that many stripes in a row.
@@ -45,24 +55,22 @@ func (s Stripe) plus(n int) Stripe {
 	return s
 }
 
-// Counts is what an [Array] has done.
-type Counts struct {
-	Reads, Writes int64 // disk accesses
-	Rebuilt       int64 // blocks computed from the rest of their stripes
-}
-
 // An Array is a controller's view of its disks. Apart from Read and Write, its methods need the stripe to themselves.
 type Array struct {
-	Counts
+	Node
 	disks Disks
 	out   []bool
 	stale map[int]bool // stripes whose parity is wrong
-	xor   occamish.Cycles
+
+	reads, writes, rebuilt *nodes.Counter
 }
 
-// New returns an array of n disks, on a processor that takes xor cycles to combine two blocks.
-func New(disks Disks, n int, xor occamish.Cycles) *Array {
-	return &Array{disks: disks, out: make([]bool, n), stale: map[int]bool{}, xor: xor}
+// New returns an array of n disks.
+func New(node Node, disks Disks, n int) *Array {
+	return &Array{
+		Node: node, disks: disks, out: make([]bool, n), stale: map[int]bool{},
+		reads: node.Counter("disk_reads"), writes: node.Counter("disk_writes"), rebuilt: node.Counter("blocks_rebuilt"),
+	}
 }
 
 // Out reports whether a disk has left the array.
@@ -78,24 +86,14 @@ func (a *Array) Missing() (n int) {
 	return n
 }
 
-// XOR adds src to dst, and charges for it.
-func (a *Array) XOR(p *occamish.Process, dst, src []byte) {
-	subtle.XORBytes(dst, dst, src)
-	p.Compute(a.xor * occamish.Cycles(blocks(src)))
-}
-
 // Read reads from one disk, and reports whether it could.
 func (a *Array) Read(p *occamish.Process, disk int, at scsi.LBA, into []byte) bool {
 	if a.out[disk] {
 		return false
 	}
-	a.Reads++
-	err := a.disks.Read(p, disk, at, into)
-	if err != nil && a.disks.Dead(disk) {
-		a.out[disk] = true
-	}
-	// A write may have failed meanwhile, and left the disk behind its parity.
-	return err == nil && !a.out[disk]
+	a.reads.Count++
+	result := a.disks.Read(p, disk, at, into)
+	return result != packet.BadSector && a.heed(disk, result)
 }
 
 // Write writes to one disk, and reports whether it could.
@@ -103,9 +101,27 @@ func (a *Array) Write(p *occamish.Process, disk int, at scsi.LBA, data []byte) b
 	if a.out[disk] {
 		return false
 	}
-	a.Writes++
-	if a.disks.Write(p, disk, at, data) != nil {
+	a.writes.Count++
+	return a.heed(disk, a.disks.Write(p, disk, at, data))
+}
+
+// Sync has every drive write its buffer out, and so also finds any that has failed unnoticed.
+func (a *Array) Sync(p *occamish.Process) {
+	var branches []occamish.Branch
+	for disk, out := range a.out {
+		if !out {
+			branches = append(branches, occamish.Proc("sync", func(p *occamish.Process) { a.heed(disk, a.disks.Sync(p, disk)) }))
+		}
+	}
+	p.Par(branches...)
+}
+
+// heed drops a disk that has failed, and reports whether it is still in the array.
+// Even a good answer is worthless once another access has failed, and left the disk behind its parity.
+func (a *Array) heed(disk int, result packet.Result) bool {
+	if result.Failed() && !a.out[disk] {
 		a.out[disk] = true
+		a.Note("degraded", "disk %d is out of the array (%v)", disk, result)
 	}
 	return !a.out[disk]
 }
@@ -113,7 +129,7 @@ func (a *Array) Write(p *occamish.Process, disk int, at scsi.LBA, data []byte) b
 // Rebuild computes data that Read could not get from the rest of its stripe. Writing it back mends a bad sector.
 func (a *Array) Rebuild(p *occamish.Process, s Stripe, disk int, into []byte) error {
 	if !a.anyStale(s, blocks(into)) && a.sum(p, s, into, disk) {
-		a.Rebuilt += int64(blocks(into))
+		a.rebuilt.Count += int64(blocks(into))
 		a.Write(p, disk, s.Address(disk), into)
 		return nil
 	}
@@ -160,7 +176,7 @@ func (a *Array) combine(p *occamish.Process, s Stripe, into []byte, from ...int)
 			if arrived++; arrived == 1 {
 				copy(into, data)
 			} else {
-				a.XOR(p, into, data)
+				a.Xor(p, into, data)
 			}
 		})
 	}

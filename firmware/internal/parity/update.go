@@ -51,7 +51,7 @@ func (u Update) Adopt(p *occamish.Process, data []byte) bool {
 	if a.out[u.stripe.Parity] {
 		return false
 	}
-	a.XOR(p, u.parity, data)
+	a.Xor(p, u.parity, data)
 	written := a.Seal(p, u.stripe, u.parity)
 	for _, i := range u.unknown {
 		a.stale[u.stripe.Number+i] = true
@@ -72,7 +72,7 @@ func (a *Array) Adjust(p *occamish.Process, s Stripe, change []byte) {
 	parity := make([]byte, len(change))
 	switch {
 	case !a.anyStale(s, blocks(change)) && a.Read(p, s.Parity, s.Address(s.Parity), parity):
-		a.XOR(p, parity, change)
+		a.Xor(p, parity, change)
 		a.Seal(p, s, parity)
 	case a.out[s.Parity]:
 	case a.sum(p, s, parity, s.Parity):

@@ -4,15 +4,17 @@ package paritytest
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
+	"tramway/firmware"
 	"tramway/firmware/internal/parity"
+	"tramway/nodes"
 	"tramway/occamish"
 	"tramway/scsi"
+	"tramway/traces"
 )
 
 // Block is the contents of one block.
@@ -20,8 +22,8 @@ type Block = [scsi.BlockSize]byte
 
 // Store is the controller under test.
 type Store interface {
-	Read(p *occamish.Process, block int, into []byte) error
-	Write(p *occamish.Process, block int, data []byte) error
+	Read(*occamish.Process, *firmware.Operation) error
+	Write(*occamish.Process, *firmware.Operation) error
 }
 
 // A Rig is the disks under a controller, and the host above it.
@@ -31,11 +33,12 @@ type Rig struct {
 	// Refused counts the operations that ended in an error.
 	Refused int
 
-	t       *testing.T
-	disks   []disk
-	allowed map[int][]uint64 // the versions that a host block may have: several after a failed write
-	busy    map[int]bool
-	version uint64
+	t        *testing.T
+	disks    []disk
+	allowed  map[int][]uint64 // the versions that a host block may have: several after a failed write
+	busy     map[int]bool
+	version  uint64
+	counters map[string]*nodes.Counter
 }
 
 type disk struct {
@@ -47,10 +50,11 @@ type disk struct {
 // New returns a rig of n blank disks.
 func New(t *testing.T, seed uint64, n int) *Rig {
 	r := &Rig{t: t, Random: rand.New(rand.NewPCG(seed, 0)), allowed: map[int][]uint64{}, busy: map[int]bool{}}
+	r.counters = map[string]*nodes.Counter{}
 	for range n {
 		r.disks = append(r.disks, disk{blocks: map[scsi.LBA]Block{}, spoilt: map[scsi.LBA]bool{}})
 	}
-	r.Array = parity.New((*disks)(r), n, 1000)
+	r.Array = parity.New((*machine)(r), (*machine)(r), n)
 	return r
 }
 
@@ -67,6 +71,9 @@ func (r *Rig) Run(processes ...occamish.Branch) {
 		r.t.Fatal(err)
 	}
 }
+
+// Count returns one of the controller's counters.
+func (r *Rig) Count(name string) int64 { return r.counters[name].Count }
 
 // Kill makes a disk fail every access from now on.
 func (r *Rig) Kill(disk int) { r.disks[disk].dead = true }
@@ -125,7 +132,7 @@ func (r *Rig) Do(p *occamish.Process, s Store, write bool, first, n int) {
 	if write {
 		do = s.Write
 	}
-	err := do(p, first, data)
+	err := do(p, &firmware.Operation{Block: traces.Block(first), Data: data})
 	if err != nil {
 		r.Refused++
 	}
@@ -151,44 +158,4 @@ func contents(block int, version uint64) []byte {
 		binary.LittleEndian.PutUint64(data[len(data)-8:], random.Uint64())
 	}
 	return data
-}
-
-// disks is the rig as its array sees it.
-type disks Rig
-
-var errFailed = errors.New("the access failed")
-
-func (r *disks) Dead(n int) bool { return r.disks[n].dead }
-
-func (r *disks) Read(p *occamish.Process, n int, at scsi.LBA, into []byte) error {
-	return r.access(p, n, at, into, func(d *disk, at scsi.LBA, block []byte) bool {
-		stored := d.blocks[at]
-		copy(block, stored[:])
-		return !d.spoilt[at]
-	})
-}
-
-func (r *disks) Write(p *occamish.Process, n int, at scsi.LBA, data []byte) error {
-	return r.access(p, n, at, data, func(d *disk, at scsi.LBA, block []byte) bool {
-		d.blocks[at] = Block(block)
-		delete(d.spoilt, at)
-		return true
-	})
-}
-
-// access takes effect at a random moment, and is answered at another.
-func (r *disks) access(p *occamish.Process, n int, at scsi.LBA, data []byte, do func(*disk, scsi.LBA, []byte) bool) error {
-	pause := func() { p.Delay(time.Duration(r.Random.ExpFloat64() * float64(5*time.Millisecond))) }
-	pause()
-	d := &r.disks[n]
-	ok := !d.dead
-	for block := range slices.Chunk(data, scsi.BlockSize) {
-		ok = ok && do(d, at, block)
-		at++
-	}
-	pause()
-	if !ok || d.dead {
-		return errFailed
-	}
-	return nil
 }
