@@ -91,6 +91,9 @@ func (m *Machine) Storage() *firmware.Storage { return m.plan.Storage }
 // Node returns one of its modules, to look at.
 func (m *Machine) Node(id topology.NodeID) *nodes.TRAM { return m.trams[id] }
 
+// DiskNode returns the node that has a disk of the array now, which a rebuild onto a spare changes.
+func (m *Machine) DiskNode(index int) topology.NodeID { return m.root.NodeOf(m.cfg, index) }
+
 // Now returns the virtual time.
 func (m *Machine) Now() occamish.Time { return m.kernel.Now() }
 

@@ -16,6 +16,8 @@ import (
 type Probe struct {
 	// Hop sees each output from one node to another, as it ends.
 	Hop func(Hop)
+	// Route sees a router put a packet in line for a link, or drop it.
+	Route func(topology.NodeID, nodes.Routing)
 	// SCSI sees each command, as it starts.
 	SCSI func(topology.NodeID, nodes.Command)
 	// Work sees named computing, such as "search" and "xor", as it starts.
@@ -51,16 +53,22 @@ func (m *Machine) Attach(p *Probe) (detach func()) {
 
 // rewire hooks into the hardware only where some probe is looking.
 func (m *Machine) rewire() {
-	var hops, commands, work, processes bool
+	var hops, routes, commands, work, processes bool
 	for _, p := range m.probes {
 		hops, commands = hops || p.Hop != nil, commands || p.SCSI != nil
 		work, processes = work || p.Work != nil, processes || p.Process != nil
+		routes = routes || p.Route != nil
 	}
 	for i, t := range m.trams {
 		id := topology.NodeID(i)
 		w := nodes.Watcher{
 			Note:  func(n nodes.Note) { m.note(id, n.Topic, n.Text) },
 			Error: func(err error) { m.halted(id, err) },
+		}
+		if routes {
+			w.Route = func(r nodes.Routing) {
+				tell(m, id, r, func(p *Probe) func(topology.NodeID, nodes.Routing) { return p.Route })
+			}
 		}
 		if commands {
 			w.SCSI = func(c nodes.Command) {

@@ -12,6 +12,7 @@ type Watcher struct {
 	SCSI  func(Command)
 	Work  func(Work)
 	Note  func(Note)
+	Route func(Routing)
 	Error func(error) // the Error flag was raised
 }
 
@@ -33,6 +34,13 @@ type Work struct {
 type Note struct {
 	Topic string // one word to filter by, such as "rebuilt"
 	Text  string
+}
+
+// A Routing is a router's decision on a packet: to output it on a link, or to drop it.
+type Routing struct {
+	Bytes   []byte // the router's own buffer: copy what is to be kept
+	Link    LinkID
+	Dropped bool
 }
 
 // A View is a program's description of part of its own state.
@@ -89,6 +97,13 @@ func (n *Node) Work(p *occamish.Process, what string, cycles occamish.Cycles) {
 func (n *Node) Note(topic, format string, args ...any) {
 	if note := n.tram.watcher.Note; note != nil {
 		note(Note{topic, fmt.Sprintf(format, args...)})
+	}
+}
+
+// Routed tells observers what is to become of a packet.
+func (n *Node) Routed(r Routing) {
+	if see := n.tram.watcher.Route; see != nil {
+		see(r)
 	}
 }
 

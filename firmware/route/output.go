@@ -33,6 +33,7 @@ func (o *output) pass(p *occamish.Process, k *Packet) {
 		return
 	}
 	o.busy = true
+	o.router.node.Routed(nodes.Routing{Bytes: k.bytes, Link: o.id})
 	o.transmit(p, k, o.router.table.Patience)
 	if o.busy = len(o.waiting) > 0; o.busy {
 		o.calls.Put(p, struct{}{})
@@ -42,6 +43,7 @@ func (o *output) pass(p *occamish.Process, k *Packet) {
 // post leaves k for the output process. A ping goes first, so that a long queue
 // is not taken for a dead node.
 func (o *output) post(k *Packet) {
+	o.router.node.Routed(nodes.Routing{Bytes: k.bytes, Link: o.id})
 	if k.urgent {
 		o.waiting = slices.Insert(o.waiting, 0, k)
 	} else {

@@ -146,6 +146,7 @@ func (r *Router) drain(p *occamish.Process, in nodes.LinkID) {
 
 func (r *Router) drop(k *Packet, format string, args ...any) {
 	r.dropped++
+	r.node.Routed(nodes.Routing{Bytes: k.bytes, Dropped: true})
 	r.node.Note("dropped", format, args...)
 	k.Free()
 }
