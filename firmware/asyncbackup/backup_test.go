@@ -1,6 +1,7 @@
 package asyncbackup_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -8,7 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/gopacket"
+
 	"tramway/emu"
+	"tramway/firmware/packet"
 	"tramway/internal/storetest"
 	"tramway/nodes"
 	"tramway/scsi"
@@ -103,6 +107,50 @@ func TestLosingPrimaryAndLogRefusesRatherThanReadTheOldBackup(t *testing.T) {
 	r.Break("cache:0")
 	if r.Do(traces.Read, 1); r.Refused != 1 || r.Audit() {
 		t.Errorf("%d reads were refused, want 1 and a loss reported", r.Refused)
+	}
+}
+
+func TestAKeeperThatWasCutOffIsNotTrustedAgain(t *testing.T) {
+	r := small(t, 1, "data-disks")
+	cables := []string{"link:00:0", "link:00:1", "link:00:2", "link:00:3"}
+	for _, cable := range cables {
+		r.Break(cable)
+	}
+	r.Do(traces.Write, 1)
+	for _, cable := range cables {
+		if err := r.Repair(cable); err != nil {
+			t.Fatal(err)
+		}
+	}
+	r.Break("disk:1")
+	if r.Do(traces.Read, 1); r.Refused != 1 {
+		t.Errorf("%d requests were refused, want only the read", r.Refused)
+	}
+}
+
+func TestALateEntryFromALostPrimaryUndoesNothing(t *testing.T) {
+	r := small(t, 1, "data-disks")
+	var late packet.Any
+	var from topology.Port
+	detach := r.Attach(&emu.Probe{Hop: func(h emu.Hop) {
+		var k packet.Any
+		if k.Decode(slices.Clone(h.Bytes)) == nil && r.Design().Ops[k.Op] == "log-append" && k.Result == packet.None {
+			late, from = k, h.From
+		}
+	}})
+	r.Do(traces.Write, 1)
+	detach()
+	r.Break("disk:1")
+	r.Do(traces.Write, 1)
+
+	late.Envelope.Tag += 100
+	wire := gopacket.NewSerializeBuffer()
+	if err := cmp.Or(late.Envelope.SerializeTo(wire, gopacket.SerializeOptions{}), r.Inject(from, wire.Bytes())); err != nil {
+		t.Fatal(err)
+	}
+	r.Do(traces.Read, 1, 1)
+	if appended := r.Counter("log.appended"); appended != 3 || !r.Audit() {
+		t.Errorf("%d entries were taken, want 3", appended)
 	}
 }
 

@@ -84,6 +84,33 @@ func TestAnImageKeepsWhatItsSourceHeld(t *testing.T) {
 	}
 }
 
+func TestALineThatAnInvalidationOvertookIsNotCached(t *testing.T) {
+	r := storetest.New(t, 1, "control-cache", smallSets("options.controllers=10,12", "array.blocks=2000", "array.depth=6", "options.local_memory=64KB")...)
+	const far, source, image = 600*offered + firstImage, offered, offered + firstImage
+	r.Do(traces.Read, far, far, far) // all but the first line of the directory is now cached
+
+	// Cut the cable under the answer that brings that line, so that it is sent again later.
+	var cable string
+	detach := r.Attach(&emu.Probe{Hop: func(h emu.Hop) {
+		if net := &r.Config().Network; net.Nodes[h.To.Node].Name == "11" {
+			cable = "link:" + net.PortName(h.To)
+			r.Pause()
+		}
+	}})
+	if err := r.Submit(&emu.Request{Request: traces.Request{Op: traces.Read, Block: firstImage, Blocks: 1}}); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := r.Advance(emu.Limit{}); err != nil {
+		t.Fatal(err)
+	}
+	detach()
+	r.Break(cable)
+	r.Do(traces.Write, source)
+	if r.Do(traces.Read, image, image, image); !r.Audit() {
+		t.Errorf("%d requests were refused", r.Refused)
+	}
+}
+
 func TestOneControllerTellsTheOthersOfALostDisk(t *testing.T) {
 	r := storetest.New(t, 1, "control-cache", smallSets()...)
 	r.Do(traces.Read, 0, 0, 0)
