@@ -93,3 +93,29 @@ func TestADiskFullOfLiveBlocksDoesNotStopCollection(t *testing.T) {
 		t.Errorf("%d moves, and %d operations refused", c.moves.Count, rig.Refused)
 	}
 }
+
+// Ageing must stand for a long run, and flatter nothing.
+func TestAgedTablesCostWhatALongRunComesTo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("makes 30,000 writes")
+	}
+	swapsPerWrite := func(age, before int) (ratio float64) {
+		const writes = 8000
+		rig := paritytest.New(t, 1, 9)
+		tab := newTable(9, 600, 500)
+		tab.age(age, 1)
+		drive(t, rig, tab, 1, func(p *occamish.Process, c *controller) {
+			for i := range before + writes {
+				if i == before {
+					c.swaps.Count = 0
+				}
+				rig.Do(p, c, true, rig.Random.IntN(len(tab.homes)), 1)
+			}
+			ratio = float64(c.swaps.Count) / writes
+		})
+		return ratio
+	}
+	if aged, run := swapsPerWrite(8000, 0), swapsPerWrite(0, 14_000); aged < 0.97*run || aged > 1.03*run {
+		t.Errorf("%.3f swaps a write on aged tables, and %.3f after a long run", aged, run)
+	}
+}

@@ -3,6 +3,7 @@ package variablesegments
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 
 	"tramway/emu"
 	"tramway/internal/lab/figure"
@@ -71,4 +72,31 @@ func efficiency(ctx context.Context, progress reproduce.Progress) (reproduce.Rep
 		table.Add(cells(label+", overall", runs[i], overall)...)
 	}
 	return reproduce.Report{Rows: rows, Blocks: []figure.Block{bars, table}}, nil
+}
+
+// occupancy counts what table 1 leaves out: the gaps between variable segments, once lengths differ and some are reused.
+func occupancy(ctx context.Context, progress reproduce.Progress) (reproduce.Report, error) {
+	const cacheKB, files = 1024, 512
+	random := rand.New(rand.NewPCG(1, 0))
+	extents, requests := make([]traces.Request, files), make([]traces.Request, 4*files)
+	for i := range extents {
+		extents[i] = traces.Request{Op: traces.Read, Block: traces.Block(i*32*kb + random.IntN(8*kb)), Blocks: 1 + random.IntN(16*kb)}
+	}
+	for i := range requests {
+		requests[i] = extents[random.IntN(files)]
+	}
+	runs, err := underEach(ctx, progress, []trial.Trial{{Requests: requests, Sets: []string{fmt.Sprintf("options.cache=%dKB", cacheKB)}}})
+	if err != nil {
+		return reproduce.Report{}, err
+	}
+	table := figure.Table{
+		Name: "mixed", Title: "Accesses of 0.5 to 16 KB", Columns: columns("%"),
+		Caption: fmt.Sprintf("%d random reads of %d extents, through a cache of %d KB.", len(requests), files, cacheKB),
+	}
+	table.Add(cells("of segments that is data", runs[0], overall)...)
+	table.Add(cells("of the cache that is data, at the end", runs[0], func(r *emu.Results) float64 {
+		return 100 * float64(r.Counters["sectors_held"]) / (cacheKB * kb)
+	})...)
+	table.Add(cells("hit rate", runs[0], hits)...)
+	return reproduce.Report{Blocks: []figure.Block{table}}, nil
 }

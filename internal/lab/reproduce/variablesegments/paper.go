@@ -28,7 +28,7 @@ var policies = []struct {
 }{{"fixed 2 KB", 2, 83.3}, {"fixed 4 KB", 4, 62.5}, {"fixed 8 KB", 8, 37.5}, {"variable", 0, 100}}
 
 func run(ctx context.Context, progress reproduce.Progress) (all reproduce.Report, err error) {
-	for _, part := range []func(context.Context, reproduce.Progress) (reproduce.Report, error){efficiency, hitRate} {
+	for _, part := range []func(context.Context, reproduce.Progress) (reproduce.Report, error){efficiency, occupancy, hitRate} {
 		report, err := part(ctx, progress)
 		if err != nil {
 			return all, err
