@@ -34,7 +34,7 @@ func rootNode(p *occamish.Process, n *firmware.Node) error {
 	}
 	array := parity.New(n, newRemote(n, k.Nodes), len(k.Nodes))
 	c := newController(array, k, n.Costs.Xor)
-	n.Expose("segments", c.view)
+	n.Expose("cache", c.view)
 	return parity.Run(p, n, array, c, k.Depth, slices.Repeat([]occamish.Branch{occamish.Proc("destager", c.destager)}, destagers)...)
 }
 
