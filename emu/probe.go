@@ -1,6 +1,7 @@
 package emu
 
 import (
+	"errors"
 	"slices"
 
 	"tramway/firmware"
@@ -131,6 +132,10 @@ func (m *Machine) traceProcesses(on bool) {
 }
 
 func (m *Machine) halted(id topology.NodeID, err error) {
+	if m.phase > booting && errors.Is(err, nodes.ErrBootstrap) {
+		m.note(id, "misbooted", "a stray packet reached the node before its bootstrap")
+		return
+	}
 	m.stats.halts = append(m.stats.halts, err.Error())
 	m.note(id, "error", err.Error())
 }

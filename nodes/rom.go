@@ -2,6 +2,7 @@ package nodes
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 
 	"tramway/occamish"
@@ -35,6 +36,9 @@ type Program func(p *occamish.Process, n *Node, from LinkID)
 // A Library holds the programs that a bootstrap can name. Tramway runs Go and
 // not T805 code, so the bytes of a bootstrap are a name of 2 to 255 bytes.
 type Library map[string]Program
+
+// ErrBootstrap is the cause of the Error that a bootstrap raises if the library lacks its program.
+var ErrBootstrap = errors.New("the bootstrap is no program")
 
 // Peek returns the message that asks a reset node for the word at a.
 func Peek(a Address) []byte { return binary.LittleEndian.AppendUint32([]byte{PeekByte}, uint32(a)) }
@@ -72,7 +76,7 @@ func (n *Node) listen(p *occamish.Process) {
 			}
 			program, ok := t.spec.Library[string(buffer[:length])]
 			if !ok {
-				p.Stop(fmt.Errorf("the bootstrap of %d bytes on link %d is no program", length, from))
+				p.Stop(fmt.Errorf("%d bytes on link %d: %w", length, from, ErrBootstrap))
 			}
 			p.Par(occamish.Proc("main", func(p *occamish.Process) { program(p, n, from) }))
 			return

@@ -79,6 +79,7 @@ func (t *TRAM) Reset() {
 // Analyse is Reset with memory kept, for a neighbour to peek at.
 func (t *TRAM) Analyse() {
 	t.processor.Reset()
+	t.resetLinks()
 	t.node = &Node{tram: t}
 	t.processor.Start("boot ROM", t.node.listen)
 }
@@ -95,10 +96,14 @@ func (t *TRAM) Fail() {
 	}
 }
 
-func (t *TRAM) halted() {
+func (t *TRAM) resetLinks() {
 	for _, l := range t.links {
 		l.Reset()
 	}
+}
+
+func (t *TRAM) halted() {
+	t.resetLinks()
 	if err := t.Err(); err != nil && t.watcher.Error != nil {
 		t.watcher.Error(err)
 	}

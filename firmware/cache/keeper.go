@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"slices"
 	"time"
 
 	"tramway/firmware"
@@ -123,8 +124,9 @@ func ReadMap(p *occamish.Process, c *route.Caller, owner packet.Address, params 
 		k.Free()
 	}
 	p.Compute(occamish.MoveCycles(len(whole.bytes)))
+	held := whole.blocks()
 	if victim >= 0 {
-		return append(whole.blocks(), victim), true
+		held = append(held, victim)
 	}
-	return whole.blocks(), true
+	return held, !slices.ContainsFunc(held, func(b packet.Block) bool { return int(b) >= params.Blocks })
 }

@@ -61,12 +61,13 @@ func (n *Pilot) Between(p *occamish.Process, from, to packet.Address) (packet.Ro
 }
 
 // Load has a neighbour of a node that was reset send it a boot image, and
-// reports whether it then answers.
+// reports whether it then answers. It tries each neighbour twice, since a packet
+// that gets there first is taken for a bootstrap.
 func (n *Pilot) Load(p *occamish.Process, to packet.Address, reset func(), image []byte) bool {
 	n.turn.Take(p)
 	defer n.turn.Release(p)
 	clear(n.broken)
-	for _, via := range n.graph[to] {
+	for _, via := range slices.Repeat(n.graph[to][:], 2) {
 		if via.Node == Nobody {
 			continue
 		}
