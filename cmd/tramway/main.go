@@ -23,6 +23,8 @@ type commands struct {
 
 	Replay replayCommand `cmd:"" help:"Boot and replay a trace."`
 
+	Reproduce reproduceCommand `cmd:"" help:"Rerun a paper's experiments beside its published figures."`
+
 	Config configCommand `cmd:"" help:"List the built-in configs, or print one to start from."`
 
 	Campaign campaignCommand `cmd:"" help:"Inject seeded faults into seeded machines, and check that nothing is lost."`

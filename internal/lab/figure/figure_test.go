@@ -111,11 +111,14 @@ func TestEmptyFiguresDraw(t *testing.T) {
 
 func TestOnlyFormulasAreQuoted(t *testing.T) {
 	for cell, want := range map[string]string{
-		"-1.5": "-1.5", "+4.2%": "+4.2%", "a=b": "a=b", "=A1": "'=A1", " @x": "' @x", "-1+A1": "'-1+A1", "+Inf": "'+Inf",
+		"-1.5": "-1.5", "+4.2%": "+4.2%", "a=b": "a=b", "=A1": "'=A1", "@x": "'@x", "-1+A1": "'-1+A1", "+Inf": "'+Inf",
 	} {
 		if got := inert(cell); got != want {
 			t.Errorf("%q became %q, want %q", cell, got, want)
 		}
+	}
+	if got := inert(" =A1"); got != "' =A1" {
+		t.Errorf("a space hid a formula: %q", got)
 	}
 }
 

@@ -1,6 +1,7 @@
 package reproduce
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -12,7 +13,7 @@ import (
 // CheckDir creates dir and makes sure that it can be written, before any time is spent on experiments.
 func CheckDir(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
+		return fmt.Errorf("cannot make the directory %q: %w", dir, err)
 	}
 	f, err := safefile.Create(filepath.Join(dir, "index.html"))
 	if err == nil {
@@ -35,10 +36,10 @@ func (r Report) WriteDir(dir, title string) error {
 	if err := page.Write(dir); err != nil {
 		return err
 	}
-	rows := figure.Table{Columns: []string{"section", "name", "published", "measured", "difference", "fitted", "holds", "reason"}}
+	rows := figure.Table{Columns: []string{"section", "name", "published", "measured", "difference", "fitted", "holds", "holds over", "reason"}}
 	for _, row := range r.Rows {
 		rows.Add(row.Section, row.Name, row.Published, row.Measured, row.Difference,
-			strconv.FormatBool(row.Fitted), strconv.FormatBool(row.Holds), row.Reason)
+			strconv.FormatBool(row.Fitted), strconv.FormatBool(row.Holds), row.Over, row.Reason)
 	}
 	return safefile.WriteFile(filepath.Join(dir, "rows.csv"), rows.CSV())
 }

@@ -43,6 +43,8 @@ type Row struct {
 	// Fitted marks a row that a parameter was chosen to match. It predicts nothing.
 	Fitted bool `json:"fitted"`
 	Holds  bool `json:"holds"`
+	// Over is the range of settings, such as capacities, in which a claim holds.
+	Over string `json:"holds_over,omitempty"`
 	// Reason says why a row differs, or on what terms it holds.
 	Reason string `json:"reason,omitempty"`
 }

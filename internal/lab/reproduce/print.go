@@ -13,7 +13,7 @@ import (
 // lineWidth is where the terminal's prose is folded.
 const lineWidth = 110
 
-var rowColumns = []string{"name", "published", "measured", "difference", "verdict"}
+var rowColumns = []string{"name", "published", "measured", "difference", "holds over", "verdict"}
 
 func (r Row) cells() []string {
 	verdict := "differs"
@@ -23,7 +23,7 @@ func (r Row) cells() []string {
 	if r.Fitted {
 		verdict += " (fitted)"
 	}
-	return []string{r.Name, r.Published, r.Measured, r.Difference, verdict}
+	return []string{r.Name, r.Published, r.Measured, r.Difference, r.Over, verdict}
 }
 
 // sections makes a table of each section's rows, and returns beside each the

@@ -16,14 +16,21 @@ var byName = map[string]reproduce.Paper{}
 
 func add(p reproduce.Paper) { byName[p.Name] = p }
 
-// Names lists the papers in alphabetical order.
-func Names() []string { return slices.Sorted(maps.Keys(byName)) }
+func names() []string { return slices.Sorted(maps.Keys(byName)) }
+
+// All lists the papers by name.
+func All() (all []reproduce.Paper) {
+	for _, name := range names() {
+		all = append(all, byName[name])
+	}
+	return all
+}
 
 // Find returns the paper of that name.
 func Find(name string) (reproduce.Paper, error) {
 	p, ok := byName[name]
 	if !ok {
-		return p, fmt.Errorf("no paper is called %q (there are %s)%s", name, strings.Join(Names(), ", "), suggest.Hint(name, Names()))
+		return p, fmt.Errorf("no paper is called %q (there are %s)%s", name, strings.Join(names(), ", "), suggest.Hint(name, names()))
 	}
 	return p, nil
 }
