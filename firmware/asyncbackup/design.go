@@ -7,11 +7,13 @@
 package asyncbackup
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
 
 	"tramway/firmware"
+	"tramway/firmware/internal/norebuild"
 	"tramway/firmware/packet"
 	"tramway/nodes"
 	"tramway/topology"
@@ -71,7 +73,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 // readCluster checks the options and lays the cluster out.
 func readCluster(cfg *topology.Config) (*cluster, error) {
 	o := options{Log: onDataDisks, LogDisks: 5, LogBlocks: 50_000, Beta: 0.6, Idle: 500 * time.Millisecond}
-	if err := cfg.DecodeOptions(&o); err != nil {
+	if err := cmp.Or(cfg.DecodeOptions(&o), norebuild.Check(cfg)); err != nil {
 		return nil, err
 	}
 	logDisks, err := o.check(cfg)

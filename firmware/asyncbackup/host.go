@@ -6,6 +6,7 @@ import (
 	"tramway/firmware"
 	"tramway/firmware/disk"
 	"tramway/firmware/internal/desk"
+	"tramway/firmware/internal/norebuild"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -36,20 +37,11 @@ func hostNode(p *occamish.Process, n *firmware.Node) error {
 	c.primaryLost, c.backupLost = make([]bool, c.Volumes), make([]bool, c.Volumes)
 	n.Host.Describe(c.describe)
 	n.Expose("volumes", c.view)
-	processes := []occamish.Branch{occamish.Proc("repairs", c.declineRepairs)}
+	processes := []occamish.Branch{norebuild.Decline(n)}
 	for i := range c.Depth {
 		processes = append(processes, occamish.Proc(fmt.Sprint("client", i), c.serve))
 	}
 	return n.Run(p, processes...)
-}
-
-func (c *client) declineRepairs(p *occamish.Process) {
-	for {
-		repair := c.node.Host.NextRepair(p)
-		if repair.Kind != topology.FaultLink {
-			c.node.Note("repair", "async-backup does not rebuild: a copy that was lost stays lost")
-		}
-	}
 }
 
 func (c *client) serve(p *occamish.Process) {
@@ -67,6 +59,7 @@ func (c *client) serve(p *occamish.Process) {
 			c.flush(p, drives)
 		case firmware.Flush:
 			c.flush(p, drives)
+			op.Failed = c.lostBoth()
 		}
 		c.node.Host.Done(p, op)
 	}
@@ -148,6 +141,15 @@ func (c *client) flush(p *occamish.Process, drives *disk.Client) {
 			c.lose(c.backupLost, before, "backup", result)
 		}
 	}
+}
+
+func (c *client) lostBoth() bool {
+	for v, lost := range c.primaryLost {
+		if lost && c.backupLost[v] {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *client) lose(copies []bool, v volume, which string, why packet.Result) {

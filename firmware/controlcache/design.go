@@ -7,12 +7,14 @@
 package controlcache
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"tramway/firmware"
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/disk"
+	"tramway/firmware/internal/norebuild"
 	"tramway/firmware/packet"
 	"tramway/internal/sizing"
 	"tramway/nodes"
@@ -50,7 +52,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 		Controllers: []string{"20", "21", "23", "24"}, MemoryNode: "22", Volumes: 256, Snapshots: 64,
 		Caching: true, Ways: 4, Partition: true, TargetHitRate: 0.95, SizedRange: 64,
 	}
-	if err := cfg.DecodeOptions(&o); err != nil {
+	if err := cmp.Or(cfg.DecodeOptions(&o), norebuild.Check(cfg)); err != nil {
 		return nil, err
 	}
 	if err := o.check(cfg); err != nil {

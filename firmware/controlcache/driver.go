@@ -32,7 +32,7 @@ func newDriver(n *firmware.Node, s *system) (*driver, error) {
 	for t, name := range tableNames {
 		d.hits[t], d.misses[t] = n.Counter("control.hits."+name), n.Counter("control.misses."+name)
 	}
-	n.Expose("control", d.view)
+	n.Expose("control-cache", d.view)
 	if s.Lines == 0 {
 		return d, nil
 	}

@@ -7,6 +7,7 @@ import (
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/disk"
 	"tramway/firmware/internal/desk"
+	"tramway/firmware/internal/norebuild"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -27,9 +28,8 @@ type dispatcher struct {
 	// may then be half changed or a cache out of date.
 	stopped bool
 
-	// These serve observers alone.
-	pooled    map[traces.Block]packet.Block // images' blocks that the host has written
 	diskStale []bool                        // as of the last flush
+	pooled    map[traces.Block]packet.Block // for observers: where the host's writes to images went
 }
 
 func hostNode(p *occamish.Process, n *firmware.Node) error {
@@ -45,19 +45,11 @@ func hostNode(p *occamish.Process, n *firmware.Node) error {
 	}
 	d.diskStale = make([]bool, len(d.Disks))
 	n.Host.Describe(d.describe)
-	processes := []occamish.Branch{occamish.Proc("repairs", d.declineRepairs)}
+	processes := []occamish.Branch{norebuild.Decline(n)}
 	for i := range d.Depth {
 		processes = append(processes, occamish.Proc(fmt.Sprint("dispatcher", i), d.serve))
 	}
 	return n.Run(p, processes...)
-}
-
-func (d *dispatcher) declineRepairs(p *occamish.Process) {
-	for {
-		if d.node.Host.NextRepair(p).Kind != topology.FaultLink {
-			d.node.Note("repair", "control-cache does not rebuild: a part that was lost stays lost")
-		}
-	}
 }
 
 func (d *dispatcher) serve(p *occamish.Process) {
@@ -69,6 +61,7 @@ func (d *dispatcher) serve(p *occamish.Process) {
 			op.Failed = !d.dispatch(p, caller, op)
 		} else {
 			d.flush(p, caller, drives)
+			op.Failed = op.Kind == firmware.Flush && (d.stopped || d.lostPair())
 		}
 		d.node.Host.Done(p, op)
 	}
@@ -131,6 +124,16 @@ func (d *dispatcher) flush(p *occamish.Process, caller *route.Caller, drives *di
 			d.diskStale[i] = true
 		}
 	}
+}
+
+func (d *dispatcher) lostPair() bool {
+	for pair := range d.offered() {
+		first, _ := d.side(pair, 0)
+		if second, _ := d.side(pair, 1); d.diskStale[first] && d.diskStale[second] {
+			return true
+		}
+	}
+	return false
 }
 
 // describe tells observers where a block's two copies are. An image's block has

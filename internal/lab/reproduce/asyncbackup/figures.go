@@ -29,7 +29,7 @@ func (e *experiment) bars() figure.Bars {
 		Series:  []string{"peak, formula", "peak, emulated", "sustained, formula", "sustained, emulated"},
 	}
 	for _, at := range placements {
-		l := sustainedLoad(at, paperBeta)
+		l := sustainedLoad(at)
 		peak, sustained := e.rate(peakLoad(at)), e.rate(l)
 		b.Groups = append(b.Groups, figure.Group{
 			Name:    string(at),
@@ -40,25 +40,7 @@ func (e *experiment) bars() figure.Bars {
 	return b
 }
 
-func (e *experiment) againstBeta() figure.Lines {
-	plot := figure.Lines{
-		Name: "beta", Title: "Sustained throughput against beta",
-		Caption: fmt.Sprintf("The log holds %d blocks, so it fills and empties several times in a run.", smallLog),
-		X:       figure.Axis{Label: "beta", Tight: true}, Y: figure.Axis{Label: "updates a second"},
-	}
-	for _, at := range placements {
-		emulated, formula := figure.Series{Name: string(at)}, figure.Series{Name: string(at) + ", formula", Dashed: true}
-		for _, beta := range betas {
-			l := sustainedLoad(at, beta)
-			emulated.Points = append(emulated.Points, e.rate(l).At(beta))
-			formula.Points = append(formula.Points, figure.Point{X: beta, Y: e.average(l)})
-		}
-		plot.Series = append(plot.Series, emulated, formula)
-	}
-	return plot
-}
-
-// pricePlot draws the subject of the paper's figures 6 and 7, whose pictures are not to hand.
+// pricePlot draws throughput for the price, the subject of the paper's figures 6 and 7.
 func pricePlot(bitsPerSecond float64) figure.Lines {
 	p := cluster(bitsPerSecond)
 	plot := figure.Lines{

@@ -46,7 +46,6 @@ func play(ctx context.Context, w traces.Workload, probe *emu.Probe, sets ...stri
 type load struct {
 	placement
 	logBlocks, updates int
-	beta               float64
 	seed               uint32
 }
 
@@ -67,7 +66,7 @@ func (l load) run(ctx context.Context) (pace, error) {
 	}}
 	r, err := play(ctx, traces.Workload{Requests: l.updates, Seed: l.seed}, probe,
 		"options.log="+string(l.placement), fmt.Sprint("options.log_blocks=", l.logBlocks),
-		fmt.Sprint("options.beta=", l.beta), "options.idle=1m", fmt.Sprint("array.depth=", depth))
+		fmt.Sprint("options.beta=", paperBeta), "options.idle=1m", fmt.Sprint("array.depth=", depth))
 	if err != nil {
 		return pace{}, err
 	}

@@ -21,16 +21,14 @@ var Paper = reproduce.Paper{
 
 const (
 	paperBeta = 0.6
-	seeds     = 3
+	seeds     = 5
 	smallLog  = 1250 // blocks: fills and empties several times in a run
 )
 
-var betas = []float64{paperBeta, 0.7, 0.8, 0.9}
-
 // peakLoad ends before its log is nearly full.
-func peakLoad(at placement) load { return load{at, 50_000, 5000, paperBeta, 0} }
+func peakLoad(at placement) load { return load{at, 50_000, 5000, 0} }
 
-func sustainedLoad(at placement, beta float64) load { return load{at, smallLog, 12_000, beta, 0} }
+func sustainedLoad(at placement) load { return load{at, smallLog, 12_000, 0} }
 
 // An experiment holds the paces of each load, by seed, and what the formulas need.
 type experiment struct {
@@ -50,11 +48,7 @@ func measure(ctx context.Context, progress reproduce.Progress) (*experiment, err
 		if e.systems[at], err = systemOf(at); err != nil {
 			return nil, err
 		}
-		loads := []load{peakLoad(at)}
-		for _, beta := range betas {
-			loads = append(loads, sustainedLoad(at, beta))
-		}
-		for _, l := range loads {
+		for _, l := range []load{peakLoad(at), sustainedLoad(at)} {
 			for l.seed = 1; l.seed <= seeds; l.seed++ {
 				jobs = append(jobs, l)
 			}
@@ -80,7 +74,7 @@ func (e *experiment) peak(at placement) float64 { return e.parts.peak(e.systems[
 // average is the formulas' T_avg for a load, with the theta that it turned out to have.
 func (e *experiment) average(l load) float64 {
 	p := e.parts
-	p.beta, p.logSpace = l.beta, float64(l.logBlocks)*p.entry
+	p.beta, p.logSpace = paperBeta, float64(l.logBlocks)*p.entry
 	p.theta = reproduce.MeanOf(e.paces[l], func(p pace) float64 { return p.theta }).Mean
 	return p.average(e.systems[l.placement])
 }
@@ -96,7 +90,7 @@ func run(ctx context.Context, progress reproduce.Progress) (reproduce.Report, er
 	}
 	return reproduce.Report{
 		Rows:   slices.Concat(tableRows(), e.rows(), e.claims(), failures),
-		Blocks: []figure.Block{e.partsTable(), e.bars(), e.againstBeta(), pricePlot(100e6), pricePlot(1e9)},
+		Blocks: []figure.Block{e.partsTable(), e.bars(), pricePlot(100e6), pricePlot(1e9)},
 	}, nil
 }
 
@@ -112,10 +106,10 @@ func (e *experiment) rows() []reproduce.Row {
 		return row
 	}
 	for _, at := range placements {
-		l := sustainedLoad(at, paperBeta)
+		l := sustainedLoad(at)
 		short := "The formulas keep every disk busy; random updates leave some idle."
 		if at == dataDisks {
-			short += " The log also lies further off than the seeks of T_R go."
+			short += " Seeks to the log are also longer than those of T_R."
 		}
 		peaks = append(peaks, compare("The formulas' T_system for this machine, against 25 emulated disks", "peak", e.peak(at), peakLoad(at), short))
 		why := "The formulas charge for reading the log, not for writing the backups."

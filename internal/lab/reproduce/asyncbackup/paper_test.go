@@ -54,7 +54,7 @@ func TestOneEmulatedLogDiskSaturatesWhereTheFormulaSays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := load{logDisk, 50_000, 1000, paperBeta, 1}.run(t.Context())
+	got, err := load{logDisk, 50_000, 1000, 1}.run(t.Context())
 	if err != nil || !near(got.rate, parts.peak(s), 0.05) {
 		t.Errorf("%v updates/s, the formula gives %v; error %v", got.rate, parts.peak(s), err)
 	}
