@@ -15,6 +15,9 @@ func (t *trial) pickDamage() []topology.Fault {
 		}
 	}
 	survives := t.m.Storage().Survives
+	if slices.Contains(survives, topology.FaultCache) { // the failure that the thesis is about
+		survives = append(slices.Clip(survives), topology.FaultCache, topology.FaultCache)
+	}
 	add(t.pickFault(oneOf(t.dice, survives...)))
 	if t.cfg.Firmware == raid { // others claim only one fault at a time
 		for t.oneIn(3) {

@@ -3,6 +3,7 @@ package campaign
 import (
 	"cmp"
 	"context"
+	"crypto/subtle"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -30,6 +31,7 @@ type trial struct {
 	exposed    bool // redundancy is used up, so no part that holds data may fail
 	nodeFailed bool
 	alarm      string
+	badParity  string
 	written    []traces.Block
 }
 
@@ -58,6 +60,8 @@ func (c *Campaign) play(ctx context.Context, bases []*topology.Config, seed uint
 	switch r := t.m.Results(); {
 	case r.Verify.Wrong > 0:
 		t.run.Verdict, t.run.Why = Wrong, summary.Problem(r).Error()
+	case t.badParity != "":
+		t.run.Verdict, t.run.Why = Wrong, t.badParity
 	case err != nil || len(r.Halts) > 0:
 		t.run.Verdict, t.run.Why = Hung, cmp.Or(err, summary.Problem(r)).Error()
 	case r.Verify.Unavailable > 0:
@@ -82,7 +86,7 @@ func (t *trial) see(_ *emu.Request, op *firmware.Operation) {
 	}
 }
 
-// story is the episodes, then more requests to show progress, then a read of every acknowledged write.
+// story is the episodes, then more requests to show that the array makes progress again.
 func (t *trial) story() error {
 	if err := cmp.Or(t.feed(), t.m.Run(t.ctx)); err != nil {
 		return err
@@ -92,19 +96,38 @@ func (t *trial) story() error {
 		episodes += t.IntN(3)
 	}
 	for range episodes {
-		if err := t.episode(); err != nil {
+		if err := cmp.Or(t.episode(), t.readBack()); err != nil {
 			return err
 		}
 	}
-	if err := cmp.Or(t.feed(), t.m.Run(t.ctx)); err != nil {
-		return err
-	}
+	return cmp.Or(t.feed(), t.m.Run(t.ctx), t.readBack(), t.m.Finish(t.ctx))
+}
+
+// readBack reads every block written so far, before later writes can hide a loss.
+func (t *trial) readBack() error {
 	slices.Sort(t.written)
+	t.written = slices.Compact(t.written)
 	var reads []traces.Request
-	for _, b := range slices.Compact(t.written) {
+	for _, b := range t.written {
 		reads = append(reads, traces.Request{Op: traces.Read, Block: b, Blocks: 1})
 	}
-	return cmp.Or(t.m.Feed(traces.Of(reads...), emu.Timing{}), t.m.Run(t.ctx), t.m.Finish(t.ctx))
+	return cmp.Or(t.m.Feed(traces.Of(reads...), emu.Timing{}), t.m.Run(t.ctx))
+}
+
+// checkParity looks at each stripe that was written to, at a quiet moment,
+// before a later rebuild can hide a fault in it.
+func (t *trial) checkParity() {
+	for _, b := range t.written {
+		var sum [traces.BlockSize]byte
+		stripe, whole := t.m.Stripe(b)
+		for _, member := range stripe {
+			whole = whole && member.Contents != nil
+			subtle.XORBytes(sum[:], sum[:], member.Contents)
+		}
+		if whole && sum != [traces.BlockSize]byte{} {
+			t.badParity = cmp.Or(t.badParity, fmt.Sprintf("after recovery, the parity of block %d's stripe does not hold", b))
+		}
+	}
 }
 
 func (t *trial) feed() error {
@@ -192,5 +215,6 @@ func (t *trial) settle() error {
 	if err == nil && stop != emu.Idle {
 		err = errors.New("recovery has not ended after an hour")
 	}
+	t.checkParity()
 	return err
 }
