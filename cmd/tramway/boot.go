@@ -5,10 +5,12 @@ import (
 
 	"tramway/emu"
 	"tramway/internal/summary"
+	"tramway/traces"
 )
 
 type bootCommand struct {
 	configFlags
+	captureFlags
 	logFlags
 	JSON bool `help:"Print the map as JSON."`
 }
@@ -23,10 +25,19 @@ func (c *bootCommand) Run(e *env) error {
 		return err
 	}
 	defer m.Close()
+	files, err := (&outputFlags{captureFlags: c.captureFlags}).attach(m, traces.Origin{})
+	if err != nil {
+		return err
+	}
+	defer files.discard()
 	c.logFlags.attach(e, m)
 	if err := m.Boot(e.ctx); err != nil && !errors.Is(err, emu.ErrMiswired) {
 		return err
 	}
+	if err := files.commit(); err != nil {
+		return err
+	}
+	files.remark(e)
 
 	if !c.JSON {
 		summary.Map(e.stdout, cfg, m.Map())

@@ -25,6 +25,8 @@ type commands struct {
 
 	Reproduce reproduceCommand `cmd:"" help:"Rerun a paper's experiments beside its published figures."`
 
+	Dissector dissectorCommand `cmd:"" help:"Print the Lua script with which Wireshark decodes a capture."`
+
 	Config configCommand `cmd:"" help:"List the built-in configs, or print one to start from."`
 
 	Campaign campaignCommand `cmd:"" help:"Inject seeded faults into seeded machines, and check that nothing is lost."`

@@ -68,6 +68,7 @@ func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
 			fmt.Fprintln(e.stderr, "tramway: at boot,", d)
 		}
 	}
+	defer files.remark(e)
 	// A stuck machine's files are kept: they are the way to find out why.
 	return cmp.Or(files.commit(), printResults(e, m.Results(), f.JSON), err)
 }

@@ -6,15 +6,16 @@ package journey
 
 import (
 	"hash/crc32"
-	"time"
+	"slices"
 
 	"tramway/emu"
 	"tramway/firmware/packet"
+	"tramway/nodes"
 	"tramway/occamish"
 	"tramway/topology"
 )
 
-// An ID numbers packets from 1, in the order that their first hops end.
+// An ID numbers packets from 1, in the order that routers first put them in line for a link.
 type ID uint64
 
 // A Packet is what stays the same along a journey.
@@ -45,7 +46,7 @@ type Step struct {
 // A Tracker follows one machine's packets, in bounded memory. Its zero value is ready for use.
 type Tracker struct {
 	last     ID
-	passing  recent[resting, []Step]
+	guests   recent[resting, []guest]
 	requests recent[call, *Packet]
 }
 
@@ -64,8 +65,48 @@ type call struct {
 	tag            packet.Tag
 }
 
-// A packet that a twin finds still in a node after this long was dropped there.
-const stale = 100 * time.Millisecond
+// A guest is a packet that lies in a node.
+type guest struct {
+	Step                   // its latest
+	queued bool            // the router has put it in line
+	link   topology.LinkID // for this
+}
+
+// Follow shows see each of m's hops as a step of a packet. It must be called before m runs.
+func Follow(m *emu.Machine, see func(emu.Hop, Step)) {
+	t := new(Tracker)
+	m.Attach(&emu.Probe{
+		Route: func(id topology.NodeID, r nodes.Routing) { t.Route(id, r) },
+		Hop: func(h emu.Hop) {
+			step := t.See(h)
+			if !h.Boot && !h.Lost && step.Malformed != nil && m.Node(h.To.Node).Tap().Queued == nil {
+				h.Boot, step = true, Step{} // a router is loading a mended neighbour
+			}
+			see(h, step)
+		},
+		Note: func(_ topology.NodeID, n nodes.Note) {
+			if n.Topic == "fault" || n.Topic == "repair" {
+				t.guests.removeIf(func(at resting) bool { return m.Node(at.node).Processor().Halted() })
+			}
+		},
+	})
+}
+
+// Route takes each of a router's decisions, and returns the packet if it goes on.
+func (t *Tracker) Route(node topology.NodeID, r nodes.Routing) *Packet {
+	var wire packet.Any
+	err := wire.Decode(r.Bytes)
+	at := rest(node, r.Bytes, &wire, err)
+	step, known := t.leave(at, func(g guest) bool { return !g.queued })
+	if r.Dropped {
+		return nil
+	}
+	if !known {
+		step.Packet = t.begin(node, &wire, err)
+	}
+	t.enter(at, guest{step, true, topology.LinkID(r.Link)})
+	return step.Packet
+}
 
 // See takes each hop in turn. A boot message is no packet, and gives a zero Step.
 func (t *Tracker) See(h emu.Hop) Step {
@@ -76,11 +117,13 @@ func (t *Tracker) See(h emu.Hop) Step {
 	err := wire.Decode(h.Bytes)
 	at := rest(h.From.Node, h.Bytes, &wire, err)
 
-	step, ok := t.leave(at)
-	if !ok {
-		step = Step{Packet: t.begin(h, &wire, err), Ready: h.Start}
+	step, known := t.leave(at, func(g guest) bool { return g.queued && g.link == h.From.Link })
+	if !known {
+		step.Packet = t.begin(at.node, &wire, err)
 	}
-	step.Number++
+	if step.Number++; step.Number == 1 {
+		step.Sent, step.Ready = h.Start, h.Start
+	}
 	switch {
 	case h.Lost || err != nil:
 	case arrives(&wire, h.To.Node):
@@ -90,42 +133,35 @@ func (t *Tracker) See(h emu.Hop) Step {
 		}
 	default:
 		at.node = h.To.Node
-		twins, _ := t.passing.get(at)
-		for len(twins) > 0 && h.End.Sub(twins[0].Ready) > stale {
-			twins = twins[1:]
-		}
-		t.passing.put(at, append(twins, Step{Packet: step.Packet, Number: step.Number, Ready: h.End}))
+		t.enter(at, guest{Step: Step{Packet: step.Packet, Number: step.Number, Ready: h.End}})
 	}
 	return step
 }
 
-// Find returns the packet whose bytes a node holds or is sending on, or nil if
-// they have yet to finish their first hop.
-func (t *Tracker) Find(node topology.NodeID, b []byte) *Packet {
-	var wire packet.Any
-	err := wire.Decode(b)
-	if twins, ok := t.passing.get(rest(node, b, &wire, err)); ok {
-		return twins[0].Packet
-	}
-	return nil
+func (t *Tracker) enter(at resting, g guest) {
+	twins, _ := t.guests.get(at)
+	t.guests.put(at, append(twins, g))
 }
 
-func (t *Tracker) leave(at resting) (Step, bool) {
-	twins, ok := t.passing.get(at)
-	switch {
-	case !ok:
+// leave takes out the earliest guest that fits.
+func (t *Tracker) leave(at resting, fits func(guest) bool) (Step, bool) {
+	twins, _ := t.guests.get(at)
+	i := slices.IndexFunc(twins, fits)
+	if i < 0 {
 		return Step{}, false
-	case len(twins) > 1:
-		t.passing.put(at, twins[1:])
-	default:
-		t.passing.remove(at)
 	}
-	return twins[0], true
+	step := twins[i].Step
+	if twins = slices.Delete(twins, i, i+1); len(twins) > 0 {
+		t.guests.put(at, twins)
+	} else {
+		t.guests.remove(at)
+	}
+	return step, true
 }
 
-func (t *Tracker) begin(h emu.Hop, wire *packet.Any, err error) *Packet {
+func (t *Tracker) begin(origin topology.NodeID, wire *packet.Any, err error) *Packet {
 	t.last++
-	k := &Packet{ID: t.last, Malformed: err, Origin: h.From.Node, Sent: h.Start}
+	k := &Packet{ID: t.last, Malformed: err, Origin: origin}
 	if err != nil {
 		return k
 	}

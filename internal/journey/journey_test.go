@@ -25,18 +25,11 @@ func follow(t *testing.T, fault string, settings ...string) (hops map[journey.ID
 	defer m.Close()
 
 	hops, last = map[journey.ID][]emu.Hop{}, map[journey.ID]journey.Step{}
-	var tracker journey.Tracker
-	m.Attach(&emu.Probe{Hop: func(h emu.Hop) {
-		known := tracker.Find(h.From.Node, h.Bytes)
-		s := tracker.See(h)
-		if h.Boot {
-			return
+	journey.Follow(m, func(h emu.Hop, s journey.Step) {
+		if !h.Boot {
+			hops[s.ID], last[s.ID] = append(hops[s.ID], h), s
 		}
-		if (s.Number > 1) != (known == s.Packet) {
-			t.Errorf("Find gave %v for step %d of packet %d", known, s.Number, s.ID)
-		}
-		hops[s.ID], last[s.ID] = append(hops[s.ID], h), s
-	}})
+	})
 	source, err := traces.Workload{Requests: 200, Seed: 1, ReadShare: 0.5, RequestBlocks: 1}.Generate(m.Storage().DataDisks, m.Storage().DiskBlocks)
 	must(t, err)
 	must(t, m.Feed(source, emu.Timing{}))
@@ -63,6 +56,9 @@ func TestJourneysRunFromSourceToDestination(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			hops, last := follow(t, c.fault, c.settings...)
+			if last[journey.ID(len(last))].Packet == nil || last[journey.ID(len(last)+1)].Packet != nil {
+				t.Errorf("the IDs of %d packets have gaps", len(last))
+			}
 			var lost, routed int
 			for id, way := range hops {
 				s, end := last[id], way[len(way)-1]

@@ -1,10 +1,12 @@
 package journey
 
+import "maps"
+
 // generation is the least number of entries that a recent keeps.
 const generation = 1 << 14
 
 // A recent is a map that forgets its oldest entries, since nothing tells a
-// tracker of a packet that was dropped or of a request that will get no answer.
+// tracker of a request that will get no answer.
 type recent[K comparable, V any] struct{ young, old map[K]V }
 
 func (r *recent[K, V]) get(key K) (V, bool) {
@@ -25,4 +27,10 @@ func (r *recent[K, V]) put(key K, v V) {
 func (r *recent[K, V]) remove(key K) {
 	delete(r.young, key)
 	delete(r.old, key)
+}
+
+func (r *recent[K, V]) removeIf(gone func(K) bool) {
+	for _, m := range []map[K]V{r.young, r.old} {
+		maps.DeleteFunc(m, func(key K, _ V) bool { return gone(key) })
+	}
 }
