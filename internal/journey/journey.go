@@ -93,6 +93,7 @@ func Follow(m *emu.Machine, see func(emu.Hop, Step)) {
 }
 
 // Route takes each of a router's decisions, and returns the packet if it goes on.
+// A tracker that is only shown hops numbers packets as their first hops end.
 func (t *Tracker) Route(node topology.NodeID, r nodes.Routing) *Packet {
 	var wire packet.Any
 	err := wire.Decode(r.Bytes)
@@ -118,6 +119,9 @@ func (t *Tracker) See(h emu.Hop) Step {
 	at := rest(h.From.Node, h.Bytes, &wire, err)
 
 	step, known := t.leave(at, func(g guest) bool { return g.queued && g.link == h.From.Link })
+	if !known { // Route is not being called
+		step, known = t.leave(at, func(g guest) bool { return !g.queued })
+	}
 	if !known {
 		step.Packet = t.begin(at.node, &wire, err)
 	}
