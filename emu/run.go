@@ -68,6 +68,12 @@ func (m *Machine) Advance(limit Limit) (Stop, error) {
 	return AtLimit, m.err
 }
 
+// Busy reports whether anything would happen without a new request or fault, as during a rebuild.
+func (m *Machine) Busy() bool {
+	pending := m.kernel.Pending()
+	return pending > 1 || pending == 1 && !m.faults.alarm.IsSet()
+}
+
 // Pause makes Advance return once the current event is over. It is for probes.
 func (m *Machine) Pause() { m.kernel.Pause() }
 

@@ -55,6 +55,9 @@ const (
 	Idle         // nothing is left to happen
 )
 
+// Pending returns how many events are set to happen.
+func (k *Kernel) Pending() int { return len(k.agenda) }
+
 // Advance lets events happen. How a run is cut into calls changes nothing in it.
 func (k *Kernel) Advance(limit Limit) Stop {
 	k.lastEvent, k.until, k.paused = math.MaxUint64, Never, false
