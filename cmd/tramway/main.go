@@ -27,6 +27,10 @@ type commands struct {
 
 	Dissector dissectorCommand `cmd:"" help:"Print the Lua script with which Wireshark decodes a capture."`
 
+	Trace traceCommand `cmd:"" help:"Describe or convert a trace."`
+
+	Serve serveCommand `cmd:"" help:"Offer the array as an NBD block device."`
+
 	Config configCommand `cmd:"" help:"List the built-in configs, or print one to start from."`
 
 	Campaign campaignCommand `cmd:"" help:"Inject seeded faults into seeded machines, and check that nothing is lost."`

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"tramway/emu"
+	"tramway/internal/diskset"
 	"tramway/internal/summary"
 	"tramway/topology"
 	"tramway/traces"
@@ -17,7 +18,9 @@ type playFlags struct {
 	configFlags
 	outputFlags
 	logFlags
-	JSON bool `help:"Print the results as JSON."`
+	diskFlags
+	Overwrite bool `help:"Let the run write its generated data over what --disks holds."`
+	JSON      bool `help:"Print the results as JSON."`
 }
 
 // A workload is the requests of one run.
@@ -38,7 +41,12 @@ func (w workload) origin() traces.Origin {
 // play boots a machine, gives it a workload, ends it, and prints the results.
 // After Ctrl-C it ends the run there, so the results so far are verified too.
 func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
-	m, err := emu.New(cfg, emu.Options{})
+	disks, err := f.openDisks(cfg, diskset.ReadWrite)
+	if err != nil {
+		return err
+	}
+	defer disks.close()
+	m, err := emu.New(cfg, disks.options())
 	if err != nil {
 		return err
 	}
@@ -49,7 +57,7 @@ func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
 	}
 	defer files.discard()
 	f.logFlags.attach(e, m)
-	if err := m.Feed(w.source, w.timing); err != nil {
+	if err := m.Feed(disks.guard(w.source, f.Overwrite), w.timing); err != nil {
 		return err
 	}
 
@@ -63,6 +71,16 @@ func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
 	if err != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, emu.ErrStuck) {
 		return err
 	}
+	return conclude(e, m, disks, files, f.JSON, err)
+}
+
+// conclude saves what a run leaves, and prints its results. stopped is why it stopped early, if it did.
+func conclude(e *env, m *emu.Machine, disks disks, files outputs, asJSON bool, stopped error) error {
+	var saving error
+	results := m.Results()
+	if results.Finished {
+		saving = disks.checkpoint(m)
+	}
 	if m.Map() != nil {
 		for _, d := range m.Map().Differences {
 			fmt.Fprintln(e.stderr, "tramway: at boot,", d)
@@ -70,7 +88,7 @@ func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
 	}
 	defer files.remark(e)
 	// A stuck machine's files are kept: they are the way to find out why.
-	return cmp.Or(files.commit(), printResults(e, m.Results(), f.JSON), err)
+	return cmp.Or(saving, files.commit(), printResults(e, results, asJSON), stopped)
 }
 
 // printResults returns a failure if the results show one.

@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"testing"
 
+	"tramway/emu"
 	"tramway/scsi"
 	"tramway/topology"
 )
@@ -95,7 +96,10 @@ type snapshot struct {
 }
 
 func snapshotOf(t *testing.T, s *Set) snapshot {
-	got := snapshot{firmware: string(s.State().Firmware)}
+	var got snapshot
+	if stored := s.Stored(); stored != nil {
+		got.firmware = string(stored.Firmware)
+	}
 	for node := nodeA; node <= spare; node++ {
 		got.drives[node] = fills(t, s.Media(node))
 	}
@@ -120,7 +124,7 @@ func work(s *Set) (acknowledged, attempted snapshot, err error) {
 			}
 		}
 		now.firmware = fmt.Sprint("round ", round)
-		if err := s.Checkpoint(State{Firmware: []byte(now.firmware)}); err != nil {
+		if err := s.Checkpoint(emu.Stored{Firmware: []byte(now.firmware)}); err != nil {
 			return acknowledged, now, err
 		}
 		acknowledged = now
@@ -137,7 +141,7 @@ func TestAFullDiskOrPowerCutAtAnyStepLeavesACheckpoint(t *testing.T) {
 			check(t, err)
 			acknowledged, attempted, err := work(s)
 			h.steps = 1000
-			if finished = err == nil; !finished && (!errors.Is(err, syscall.ENOSPC) || s.Checkpoint(State{}) == nil) {
+			if finished = err == nil; !finished && (!errors.Is(err, syscall.ENOSPC) || s.Checkpoint(emu.Stored{}) == nil) {
 				t.Fatalf("step %d: after %v, the set goes on", steps, err)
 			}
 			check(t, s.Close())

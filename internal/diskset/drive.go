@@ -81,7 +81,6 @@ func (d *drive) WriteBlock(lba scsi.LBA, block []byte) error {
 			return err
 		}
 	}
-	d.set.manifest.Written = true
 	return d.record(d.slotOf(lba), lba, block)
 }
 

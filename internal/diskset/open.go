@@ -118,7 +118,7 @@ func (s *Set) loadManifest() (commit []byte, err error) {
 	}
 	name, encoded := manifestName, s.stored
 	if commit != nil {
-		name, encoded = journalName, commit
+		name, encoded, s.recovered = journalName, commit, true
 	}
 	switch {
 	case encoded != nil:

@@ -8,9 +8,8 @@ import "tramway/scsi"
 
 // manifest describes a set as of one checkpoint.
 type manifest struct {
-	Shape   []setting `msg:"shape"`
-	Drives  []entry   `msg:"drives"`
-	Written bool      `msg:"written"` // whether any drive has ever held data
+	Shape  []setting `msg:"shape"`
+	Drives []entry   `msg:"drives"`
 	// Firmware follows the MessagePack, as it may be far longer than any list above.
 	Firmware []byte `msg:"-"`
 }

@@ -127,9 +127,9 @@ func (z *entry) Msgsize() (s int) {
 // MarshalMsg implements msgp.Marshaler
 func (z *manifest) MarshalMsg(b []byte) (o []byte, err error) {
 	o = msgp.Require(b, z.Msgsize())
-	// map header, size 3
+	// map header, size 2
 	// string "shape"
-	o = append(o, 0x83, 0xa5, 0x73, 0x68, 0x61, 0x70, 0x65)
+	o = append(o, 0x82, 0xa5, 0x73, 0x68, 0x61, 0x70, 0x65)
 	o = msgp.AppendArrayHeader(o, uint32(len(z.Shape)))
 	if uint32(len(z.Shape)) > z0b4f9ce8limitArrays {
 		return nil, msgp.ErrLimitExceeded
@@ -156,9 +156,6 @@ func (z *manifest) MarshalMsg(b []byte) (o []byte, err error) {
 			return
 		}
 	}
-	// string "written"
-	o = append(o, 0xa7, 0x77, 0x72, 0x69, 0x74, 0x74, 0x65, 0x6e)
-	o = msgp.AppendBool(o, z.Written)
 	return
 }
 
@@ -263,12 +260,6 @@ func (z *manifest) UnmarshalMsg(bts []byte) (o []byte, err error) {
 					return
 				}
 			}
-		case "written":
-			z.Written, bts, err = msgp.ReadBoolBytes(bts)
-			if err != nil {
-				err = msgp.WrapError(err, "Written")
-				return
-			}
 		default:
 			bts, err = msgp.Skip(bts)
 			if err != nil {
@@ -291,7 +282,6 @@ func (z *manifest) Msgsize() (s int) {
 	for za0002 := range z.Drives {
 		s += z.Drives[za0002].Msgsize()
 	}
-	s += 8 + msgp.BoolSize
 	return
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"tramway/emu"
 	"tramway/internal/safefile"
 	"tramway/scsi"
 	"tramway/topology"
@@ -35,13 +36,6 @@ const (
 	Scratch
 )
 
-// State is what a checkpoint keeps beside the drives' contents.
-type State struct {
-	Firmware []byte // opaque
-	Failed   []topology.NodeID
-	Spoilt   map[topology.NodeID][]scsi.LBA
-}
-
 // Set is an open disk set. It is not for concurrent use.
 type Set struct {
 	dir  string
@@ -50,11 +44,12 @@ type Set struct {
 	open opener
 	lock *flock.Flock
 
-	journal  journal
-	drives   []*drive // by node
-	manifest *manifest
-	stored   []byte // what the manifest's file holds
-	err      error
+	journal   journal
+	drives    []*drive // by node
+	manifest  *manifest
+	stored    []byte // what the manifest's file holds
+	recovered bool   // the manifest came from the journal
+	err       error
 }
 
 // Media returns the platters of a node's drive. Call it once for each drive put in that bay.
@@ -65,12 +60,12 @@ func (s *Set) Media(node topology.NodeID) scsi.Media {
 	return s.drives[node]
 }
 
-// Blank reports whether the drives have never held anything but zeros.
-func (s *Set) Blank() bool { return !s.manifest.Written }
-
-// State returns the state as of the last checkpoint.
-func (s *Set) State() State {
-	state := State{Firmware: s.manifest.Firmware, Spoilt: map[topology.NodeID][]scsi.LBA{}}
+// Stored returns what the last checkpoint kept beside the drives' contents, or nil if the set is new.
+func (s *Set) Stored() *emu.Stored {
+	if s.fresh() {
+		return nil
+	}
+	state := &emu.Stored{Firmware: s.manifest.Firmware, Spoilt: map[topology.NodeID][]scsi.LBA{}}
 	for _, d := range s.drives {
 		if d.place < 0 {
 			continue
@@ -86,7 +81,7 @@ func (s *Set) State() State {
 
 // Checkpoint makes all that the drives have written permanent, together with state. Call it only when their contents
 // agree with one another. Once any read or write has failed it refuses, since they may not.
-func (s *Set) Checkpoint(state State) error {
+func (s *Set) Checkpoint(state emu.Stored) error {
 	if s.err != nil || s.mode == Scratch {
 		return s.err
 	}
@@ -109,7 +104,7 @@ func (s *Set) Checkpoint(state State) error {
 // note enters a drive's faults in the manifest, and gives a blank image to a working drive that should have one.
 // So a new set is made by its first checkpoint, and a command that fails sooner ties the folder to no config.
 func (s *Set) note(d *drive, failed bool, spoilt []scsi.LBA) error {
-	founder := s.stored == nil && slices.Contains(s.cfg.Array.Disks, d.node)
+	founder := s.fresh() && slices.Contains(s.cfg.Array.Disks, d.node)
 	if d.place < 0 && !founder && !failed && len(spoilt) == 0 {
 		return nil
 	}
@@ -171,6 +166,9 @@ func (s *Set) Close() error {
 	}
 	return errors.Join(append(errs, s.lock.Close())...)
 }
+
+// fresh reports whether there has never been a checkpoint.
+func (s *Set) fresh() bool { return s.stored == nil && !s.recovered }
 
 func (s *Set) path(name string) string { return filepath.Join(s.dir, name) }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"tramway/emu"
 	"tramway/scsi"
 	"tramway/topology"
 )
@@ -71,7 +72,7 @@ func made(t testing.TB) string {
 	dir := t.TempDir()
 	s := mustOpen(t, dir, ReadWrite)
 	check(t, s.Media(nodeA).WriteBlock(2, block(7)))
-	check(t, s.Checkpoint(State{}))
+	check(t, s.Checkpoint(emu.Stored{}))
 	check(t, s.Close())
 	return dir
 }
@@ -118,13 +119,13 @@ func TestTheJournalDoesNotOutgrowTheDrives(t *testing.T) {
 	}
 }
 
-func TestZerosLeaveASetBlank(t *testing.T) {
+func TestZerosTakeNoRoom(t *testing.T) {
 	dir := t.TempDir()
 	s := mustOpen(t, dir, ReadWrite)
 	check(t, s.Media(spare).WriteBlock(1, block(0)))
-	check(t, s.Checkpoint(State{}))
-	if !s.Blank() || len(contents(t, dir)) != 6 || mustOpen(t, made(t), Scratch).Blank() {
-		t.Error("Blank does not tell zeros from data")
+	check(t, s.Checkpoint(emu.Stored{}))
+	if files := contents(t, dir); len(files) != 6 {
+		t.Errorf("the folder has %d files, and the spare needs none", len(files))
 	}
 }
 
@@ -133,22 +134,22 @@ func TestASetWithNoCheckpointTiesTheFolderToNoConfig(t *testing.T) {
 	s := mustOpen(t, dir, ReadWrite)
 	check(t, s.Media(nodeA).WriteBlock(0, block(1)))
 	check(t, s.Close())
-	if !mustOpen(t, dir, ReadWrite, "array.level=4").Blank() {
-		t.Error("the set is not blank")
+	if mustOpen(t, dir, ReadWrite, "array.level=4").Stored() != nil {
+		t.Error("the set is not new")
 	}
 }
 
 func TestAFailedDriveIsNeverReadAgain(t *testing.T) {
 	dir := made(t)
 	s := mustOpen(t, dir, ReadWrite)
-	check(t, s.Checkpoint(State{Failed: []topology.NodeID{nodeA}}))
+	check(t, s.Checkpoint(emu.Stored{Failed: []topology.NodeID{nodeA}}))
 	check(t, s.Close())
 
 	s = mustOpen(t, dir, ReadWrite)
-	if got := s.State().Failed; len(got) != 1 || got[0] != nodeA {
+	if got := s.Stored().Failed; len(got) != 1 || got[0] != nodeA {
 		t.Errorf("the failed drives are %v", got)
 	}
-	check(t, s.Checkpoint(State{})) // replaced
+	check(t, s.Checkpoint(emu.Stored{})) // replaced
 	check(t, s.Close())
 	if got := fills(t, mustOpen(t, dir, ReadWrite).Media(nodeA)); got != [testBlocks]byte{} {
 		t.Errorf("the new drive reads %v", got)
@@ -159,9 +160,9 @@ func TestALostImageCanBeDeclaredFailed(t *testing.T) {
 	dir := made(t)
 	check(t, os.Remove(filepath.Join(dir, "drive-b.img")))
 	s := mustOpen(t, dir, ReadWrite, `faults=["disk:1@boot"]`)
-	check(t, s.Checkpoint(s.State()))
+	check(t, s.Checkpoint(*s.Stored()))
 	check(t, s.Close())
-	if got := mustOpen(t, dir, ReadWrite).State().Failed; len(got) != 1 || got[0] != nodeB {
+	if got := mustOpen(t, dir, ReadWrite).Stored().Failed; len(got) != 1 || got[0] != nodeB {
 		t.Errorf("the failed drives are %v", got)
 	}
 }
@@ -179,7 +180,7 @@ func TestScratchWritesNothing(t *testing.T) {
 	if got := fills(t, m); got != [testBlocks]byte{} {
 		t.Errorf("erased, the drive reads %v", got)
 	}
-	check(t, s.Checkpoint(State{Failed: []topology.NodeID{nodeA}}))
+	check(t, s.Checkpoint(emu.Stored{Failed: []topology.NodeID{nodeA}}))
 	check(t, s.Close())
 	if !maps.Equal(before, contents(t, dir)) {
 		t.Error("the folder has changed")
@@ -255,8 +256,8 @@ func TestVersion1Opens(t *testing.T) {
 	check(t, os.CopyFS(dir, os.DirFS("testdata/v1")))
 	for _, mode := range []Mode{Scratch, ReadWrite} {
 		s := mustOpen(t, dir, mode)
-		want := State{[]byte("state"), []topology.NodeID{nodeC}, map[topology.NodeID][]scsi.LBA{nodeB: {1, 5}}}
-		if got := s.State(); !reflect.DeepEqual(got, want) {
+		want := &emu.Stored{Firmware: []byte("state"), Failed: []topology.NodeID{nodeC}, Spoilt: map[topology.NodeID][]scsi.LBA{nodeB: {1, 5}}}
+		if got := s.Stored(); !reflect.DeepEqual(got, want) {
 			t.Errorf("the state is %+v", got)
 		}
 		if a, other := fills(t, s.Media(nodeA)), fills(t, s.Media(spare)); a != [testBlocks]byte{2: 7, 3: 9} || other != [testBlocks]byte{4} {

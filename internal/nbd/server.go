@@ -30,7 +30,8 @@ const (
 	batchBytes    = 256 << 10
 
 	handshakeTimeout = 30 * time.Second
-	stopTimeout      = time.Second // for clients to take their last replies
+	stopTimeout      = time.Second            // for clients to take their last replies
+	idlePause        = 100 * time.Millisecond // without a request, before an Idler gets a turn
 	acceptPause      = 100 * time.Millisecond
 )
 
@@ -64,6 +65,12 @@ type Device interface {
 	Do(ctx context.Context, batch []*Request) error
 }
 
+// An Idler is a Device with work of its own to do between requests.
+type Idler interface {
+	// Idle does a few milliseconds of the work, and reports whether more is waiting. An error stops the server.
+	Idle() (more bool, err error)
+}
+
 // Serve offers the device, under any export name, to the listener's clients, until ctx ends or the device returns
 // an error, which Serve then returns. It leaves the listener closed and no goroutine behind. It does not flush
 // on the way out: that is for the device's owner.
@@ -80,13 +87,20 @@ func Serve(ctx context.Context, l net.Listener, device Device, warn func(error))
 	go s.accept(ctx, l)
 
 	w := worker{device: device, stop: stop}
+	pause := time.NewTimer(idlePause)
+	defer pause.Stop()
 	for {
 		select {
+		case <-pause.C:
+			if idler, ok := device.(Idler); ok && ctx.Err() == nil {
+				pause.Reset(w.idle(idler))
+			}
 		case first, open := <-s.jobs:
 			if !open {
 				return errors.Join(w.err, s.listenErr)
 			}
 			w.work(ctx, s.gather(first))
+			pause.Reset(idlePause)
 		case err := <-s.warnings:
 			if warn != nil {
 				warn(err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"syscall"
+	"time"
 )
 
 // worker turns every client's jobs into batches of whole blocks. There is only one, so nothing can come between
@@ -101,6 +102,18 @@ func (w *worker) do(ctx context.Context, requests []*Request) {
 	for _, r := range requests {
 		r.Err = outcome
 	}
+}
+
+// idle gives the device a turn, and returns how long to wait before the next.
+func (w *worker) idle(device Idler) time.Duration {
+	more, err := device.Idle()
+	if err != nil {
+		w.err = err
+		w.stop()
+	} else if more {
+		return 0
+	}
+	return idlePause
 }
 
 func errnoOf(err error) errno {
