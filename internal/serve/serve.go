@@ -44,9 +44,7 @@ func Serve(ctx context.Context, m *emu.Machine, l net.Listener, options Options)
 	if err := nbd.Serve(ctx, l, d, func(err error) { d.tell("%v", err) }); err != nil {
 		return err
 	}
-	if m.Busy() {
-		d.tell("stopping, once the array has finished its work")
-	}
+	d.tell("stopping: finishing any rebuild, and writing the caches out")
 	return m.Finish(context.WithoutCancel(ctx))
 }
 
@@ -156,12 +154,13 @@ func (d *device) flush(ctx context.Context, batch []*nbd.Request) error {
 
 // Idle implements [nbd.Idler]. Outside real time, the clock moves only while the array has work, such as a rebuild.
 func (d *device) Idle() (more bool, err error) {
-	const turn = 200 * time.Millisecond
-	switch {
-	case d.pace != nil:
+	if d.pace != nil {
 		return false, d.pace.catchUp(d.m)
-	case d.m.Busy():
-		_, err = d.m.Advance(emu.Limit{Until: d.m.Now().Add(turn)})
+	}
+	// One event at a time, lest the clock leap from the end of the work to a fault that is due much later.
+	const turn = 4096
+	for i := 0; i < turn && d.m.Busy() && err == nil; i++ {
+		_, err = d.m.Advance(emu.Limit{Events: 1})
 	}
 	return d.m.Busy(), err
 }
