@@ -1,6 +1,7 @@
 package parity
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/tinylib/msgp/msgp"
@@ -18,8 +19,11 @@ func Check(cfg *topology.Config) error {
 		return cfg.Errorf("cache.scheme", "the %s firmware has none of the thesis's caches, so cache.scheme must be \"none\"", cfg.Firmware)
 	case cfg.Array.Rebuild == topology.RebuildSpare:
 		return cfg.Errorf("array.rebuild", "the %s firmware cannot rebuild a disk onto a spare", cfg.Firmware)
-	case slices.ContainsFunc(cfg.Faults, needsRebuild):
-		return cfg.Errorf("repairs", "the %s firmware cannot rebuild a disk or reload a node; only a link can be repaired", cfg.Firmware)
+	}
+	// A repair may come from a flag, so it has no line to name.
+	if i := slices.IndexFunc(cfg.Faults, needsRebuild); i >= 0 {
+		return &topology.Error{File: cfg.Name, Cause: fmt.Sprintf("cannot repair %s: the %s firmware does not rebuild disks or reload nodes",
+			cfg.FaultString(cfg.Faults[i]), cfg.Firmware)}
 	}
 	return nil
 }
