@@ -23,6 +23,8 @@ type commands struct {
 
 	Replay replayCommand `cmd:"" help:"Boot and replay a trace."`
 
+	Debug debugCommand `cmd:"" help:"Step packets in a console, forward and backward."`
+
 	Reproduce reproduceCommand `cmd:"" help:"Rerun a paper's experiments beside its published figures."`
 
 	Dissector dissectorCommand `cmd:"" help:"Print the Lua script with which Wireshark decodes a capture."`

@@ -1,0 +1,125 @@
+package console
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"tramway/internal/suggest"
+)
+
+// facts returns what assert can look at, by name: the results' JSON, and the console's own.
+func (c *console) facts() map[string]string {
+	x, h := c.x, &c.x.packets.lastHop
+	facts := map[string]string{
+		"time": seconds(x.m.Now()), "events": fmt.Sprint(x.m.Events()), "hops": fmt.Sprint(x.packets.hops - c.floor().hops),
+		"packets": fmt.Sprint(len(x.packets.flying)), "output": strings.TrimSpace(string(c.out.kept)),
+		"hop.packet": fmt.Sprint(h.id), "hop.from": c.name(h.from.Node), "hop.to": c.name(h.to.Node),
+		"hop.op": x.m.OpName(h.op), "hop.block": fmt.Sprint(h.block), "hop.result": h.result.String(),
+	}
+	text, _ := json.Marshal(x.m.Results())
+	flatten(facts, "", text)
+	return facts
+}
+
+// flatten enters each leaf of a JSON object under its dotted path. A list stands for its length.
+func flatten(into map[string]string, path string, text json.RawMessage) {
+	var object map[string]json.RawMessage
+	var list []json.RawMessage
+	switch {
+	case json.Unmarshal(text, &object) == nil:
+		for key, value := range object {
+			flatten(into, strings.TrimPrefix(path+"."+key, "."), value)
+		}
+	case json.Unmarshal(text, &list) == nil:
+		into[path] = strconv.Itoa(len(list))
+	default:
+		into[path] = strings.Trim(string(text), `"`)
+	}
+}
+
+func (c *console) factNames() []string { return append(sortedKeys(c.facts()), "block", "parity") }
+
+var comparisons = []string{"==", "!=", "<", "<=", ">", ">=", "contains", "lacks"}
+
+func (c *console) assert(args []string) error {
+	if len(args) == 2 && args[0] == "parity" {
+		args = append(args, "==", "holds")
+	}
+	at := slices.IndexFunc(args, func(word string) bool { return slices.Contains(comparisons, word) })
+	if at < 1 || at > 2 || at == len(args)-1 {
+		return errUsage
+	}
+	subject, comparison, want := args[:at], args[at], strings.Join(args[at+1:], " ")
+	got, numeric, err := c.fact(subject)
+	if err != nil {
+		return err
+	}
+	order := strings.Compare(got, want)
+	if numeric && comparison != "contains" && comparison != "lacks" {
+		if order, err = c.compareNumbers(subject[0], got, want); err != nil {
+			return err
+		}
+	} else if comparison[0] == '<' || comparison[0] == '>' {
+		return fmt.Errorf("%s is not a number, so it takes ==, !=, contains or lacks", join(subject))
+	}
+	holds := map[string]bool{
+		"==": order == 0, "!=": order != 0, "<": order < 0, "<=": order <= 0, ">": order > 0, ">=": order >= 0,
+		"contains": strings.Contains(got, want), "lacks": !strings.Contains(got, want),
+	}[comparison]
+	if holds {
+		return nil
+	}
+	if !numeric {
+		got = strconv.Quote(clip(got, 400))
+	}
+	return Failure{fmt.Errorf("assert %s failed: %s is %s", join(args), join(subject), got)}
+}
+
+func (c *console) fact(subject []string) (value string, numeric bool, err error) {
+	name := subject[0]
+	if (name == "block" || name == "parity") != (len(subject) == 2) {
+		return "", false, errUsage
+	}
+	if len(subject) == 2 {
+		block, err := c.hostBlock(subject[1])
+		if err != nil {
+			return "", false, err
+		}
+		s := c.stripeOf(block)
+		if name == "parity" {
+			return s.parity(), false, nil
+		}
+		if s.newest(block) == nil {
+			return "", false, Failure{fmt.Errorf("assert failed: block %d is not to be had, or has no place yet", block)}
+		}
+		return string(bytes.TrimRight(s.newest(block), "\x00")), false, nil
+	}
+	value, known := c.facts()[name]
+	if !known {
+		return "", false, fmt.Errorf("there is nothing called %q%s", name, cmp.Or(suggest.Hint(name, c.factNames()), "; help assert lists the names"))
+	}
+	// A digest, a node's name or an output may only look like a number.
+	_, notNumber := strconv.ParseFloat(value, 64)
+	return value, notNumber == nil && !slices.Contains([]string{"digest", "hop.from", "hop.to", "output"}, name), nil
+}
+
+func (c *console) compareNumbers(name, got, want string) (int, error) {
+	if name == "time" {
+		when, err := c.instant(want)
+		if err != nil {
+			return 0, err
+		}
+		want = seconds(when)
+	}
+	a, _ := strconv.ParseFloat(got, 64)
+	b, err := strconv.ParseFloat(want, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is a number, and %q is not", name, want)
+	}
+	return cmp.Compare(a, b), nil
+}

@@ -1,0 +1,177 @@
+package console
+
+import (
+	"slices"
+	"strings"
+
+	"tramway/emu"
+)
+
+// A mark is a position that a step set out from. Back stops there as at a hop,
+// so that it undoes steps wherever they began.
+type mark struct {
+	position
+	hops  uint64 // that had ended by then
+	atHop bool   // the last of them ended in this very event
+}
+
+func (x *execution) mark() mark {
+	return mark{x.position(), x.packets.hops, x.packets.hops > 0 && x.packets.hopEvent == x.m.Events()}
+}
+
+func (c *console) mark() {
+	here := c.x.mark()
+	if last := len(c.marks) - 1; last >= 0 && c.marks[last].Events == here.Events {
+		c.marks = c.marks[:last]
+	}
+	c.marks = append(c.marks, here)
+}
+
+// adopt puts another execution in place of the console's.
+func (c *console) adopt(x *execution) {
+	c.x.close()
+	c.x = x
+	c.marks = slices.DeleteFunc(c.marks, func(m mark) bool { return x.position().before(m.position) })
+}
+
+// jump adopts an execution that has been sought, and shows where it stands.
+func (c *console) jump(x *execution, err error) error {
+	if err != nil {
+		return err
+	}
+	if c.adopt(x); x.mark().atHop {
+		c.printf("%s", c.describeHop(&x.packets.lastHop))
+	}
+	c.where()
+	return nil
+}
+
+// floor is as far as going back leads: where the console began, unless goto has passed that.
+func (c *console) floor() mark {
+	if c.x.position().before(c.origin.position) {
+		return mark{}
+	}
+	return c.origin
+}
+
+func (c *console) back(args []string) error {
+	n, err := howMany(args)
+	if err != nil {
+		return err
+	}
+	line, floor, from := c.x.line, c.floor(), c.x.mark()
+	// hop is the latest that has yet to be counted.
+	hop, left := from.hops, uint64(n)
+	if from.atHop {
+		hop--
+	}
+	for _, m := range slices.Backward(c.marks) {
+		if m.Events == from.Events {
+			continue
+		}
+		if hop-m.hops >= left || m.before(floor.position) {
+			break
+		}
+		if left -= hop - m.hops + 1; left == 0 {
+			return c.jump(line.at(c.ctx, m.position))
+		}
+		if hop = m.hops; m.atHop {
+			hop--
+		}
+	}
+	if left <= hop && hop-left >= floor.hops {
+		return c.jump(line.atHop(c.ctx, hop-left+1))
+	}
+	return c.toFloor("")
+}
+
+func (c *console) toFloor(why string) error {
+	x, err := c.x.line.at(c.ctx, c.floor().position)
+	if err != nil {
+		return err
+	}
+	c.adopt(x)
+	c.printf("%sThis is the start.", why)
+	c.where()
+	return nil
+}
+
+func (c *console) goTo(args []string) error {
+	if len(args) != 1 {
+		return errUsage
+	}
+	if strings.EqualFold(args[0], "start") {
+		return c.jump(c.x.line.at(c.ctx, c.origin.position))
+	}
+	when, err := c.instant(args[0])
+	if err != nil {
+		return err
+	}
+	if when <= c.x.m.Now() {
+		return c.jump(c.x.line.atTime(c.ctx, when))
+	}
+	defer func(kept []*breakpoint) { c.breakpoints = kept }(c.breakpoints)
+	c.breakpoints = nil
+	return c.runTo(when)
+}
+
+// nearby is how many events reverse-continue searches before it searches them all.
+const nearby = 16 * stride
+
+func (c *console) reverseContinue(args []string) error {
+	if len(args) > 0 {
+		return errUsage
+	}
+	if len(c.breakpoints) == 0 {
+		return c.toFloor("")
+	}
+	here, floor := c.x.position(), c.floor().position
+	from := max(floor.Events, here.Events-min(here.Events, nearby)) / stride * stride
+	at, hits, err := c.lastHit(from, here, floor)
+	if err == nil && hits == nil && from > floor.Events {
+		at, hits, err = c.lastHit(floor.Events, position{Events: from + 1}, floor)
+	}
+	switch {
+	case err != nil:
+		return err
+	case hits == nil:
+		return c.toFloor("No breakpoint is met before here. ")
+	}
+	x, err := c.x.line.at(c.ctx, at)
+	if err != nil {
+		return err
+	}
+	c.adopt(x)
+	for _, h := range hits {
+		if h.line != "" {
+			c.printf("%s", h.line)
+		}
+	}
+	c.report(hits)
+	return nil
+}
+
+// lastHit searches from about an event for the last stop that lies between floor and end.
+func (c *console) lastHit(from uint64, end, floor position) (at position, hits []hit, err error) {
+	x, err := c.x.line.restore(c.ctx, func(events uint64, _ *checkpoint) bool { return events <= from })
+	if err != nil {
+		return at, nil, err
+	}
+	defer x.close()
+	lookout := c.newLookout(x)
+	x.see = func(s *sight) { lookout.see(s) }
+	for x.position().before(end) && x.failure == nil && c.ctx.Err() == nil {
+		limit := lookout.limit(end.Time)
+		if left := max(end.Events-x.m.Events(), 1); limit.Events == 0 || left < limit.Events {
+			limit.Events = left
+		}
+		stop, _ := x.advance(limit)
+		if found, p := lookout.look(), x.position(); found != nil && p.before(end) && !p.before(floor) {
+			at, hits = p, found
+		}
+		if stop == emu.Idle && limit.Until == 0 {
+			break
+		}
+	}
+	return at, hits, c.ctx.Err()
+}

@@ -1,0 +1,224 @@
+package console
+
+import (
+	"context"
+	"slices"
+
+	"tramway/emu"
+	"tramway/firmware"
+	"tramway/nodes"
+	"tramway/occamish"
+	"tramway/topology"
+)
+
+// An execution is one machine on its way along a timeline.
+type execution struct {
+	line    *timeline
+	m       *emu.Machine
+	input   *playback
+	release func()
+
+	actions               int // carried out so far
+	typed                 map[*emu.Request]bool
+	booted, ending, ended bool
+	byHand                bool  // something was typed with no request left, so the end waits to be typed too
+	failure               error // what stopped the machine for good
+
+	packets *tracker // nil while nothing watches
+	host    hostState
+	see     func(*sight) // told of each thing that happens, if set
+}
+
+// hostState is the requests under way, and the last to be answered.
+type hostState struct {
+	open []emu.Request
+	last emu.Request
+}
+
+// A sight is one thing that happened. Its kind says which fields are set, and
+// they are good only during the call that shows them.
+type sight struct {
+	kind      sightKind
+	node      topology.NodeID
+	hop       *hop
+	command   *nodes.Command
+	request   *emu.Request
+	operation *firmware.Operation
+	note      nodes.Note
+	action    *action
+}
+
+type sightKind uint8
+
+const (
+	sawHop sightKind = iota + 1
+	sawCommand
+	sawStart     // of a request
+	sawAnswer    // to a request
+	sawOperation // of a request, as it ends
+	sawNote
+	sawAction
+)
+
+func (x *execution) close() {
+	x.m.Close()
+	x.release()
+}
+
+func (x *execution) position() position { return position{x.m.Events(), x.m.Now(), x.actions} }
+
+func (x *execution) digest() string { return x.m.Results().Digest }
+
+// follow takes up what a checkpoint knew, and keeps it up to date from here on.
+func (x *execution) follow(from checkpoint) {
+	x.packets, x.host = from.packets.clone(), hostState{slices.Clone(from.host.open), from.host.last}
+	var seen sight
+	var command nodes.Command
+	show := func(s sight) {
+		if x.see != nil {
+			seen = s
+			x.see(&seen)
+		}
+	}
+	x.m.Attach(&emu.Probe{
+		Route: x.packets.routed,
+		Hop: func(h emu.Hop) {
+			if h.Boot && x.booted { // the word to start is still on its way to the last nodes
+				return
+			}
+			x.packets.hopped(h, x.m.Events())
+			show(sight{kind: sawHop, hop: &x.packets.lastHop})
+		},
+		SCSI: func(id topology.NodeID, c nodes.Command) {
+			command = c
+			show(sight{kind: sawCommand, node: id, command: &command})
+		},
+		Request: func(r *emu.Request) {
+			kind := sawStart
+			if r.Done {
+				kind, x.host.last = sawAnswer, *r
+				x.host.open = slices.DeleteFunc(x.host.open, func(open emu.Request) bool { return open.Number == r.Number })
+			} else {
+				x.host.open = append(x.host.open, *r)
+			}
+			show(sight{kind: kind, request: r})
+		},
+		Operation: func(r *emu.Request, op *firmware.Operation) {
+			show(sight{kind: sawOperation, request: r, operation: op})
+		},
+		Note: func(id topology.NodeID, n nodes.Note) {
+			if x.m.Node(id).Processor().Halted() {
+				x.packets.bury(id)
+			}
+			show(sight{kind: sawNote, node: id, note: n})
+		},
+	})
+}
+
+// nextAction returns the first action that lies ahead, if any does.
+func (x *execution) nextAction() *action {
+	if x.actions < len(x.line.actions) {
+		return &x.line.actions[x.actions]
+	}
+	return nil
+}
+
+// advance goes a little way: within the limit, and as far as the next action or
+// checkpoint. It reports whether the limit's time has come and nothing is left before it.
+func (x *execution) advance(limit emu.Limit) (stop emu.Stop, timeUp bool) {
+	from := x.m.Events()
+	step := emu.Limit{Events: stride - from%stride, Until: limit.Until}
+	if limit.Events > 0 {
+		step.Events = min(step.Events, limit.Events)
+	}
+	switch a := x.nextAction(); {
+	case a == nil:
+	case a.Events > from:
+		step.Events = min(step.Events, a.Events-from)
+	case limit.Until == 0 || a.Time <= limit.Until:
+		x.repeat(a)
+		return emu.Paused, false
+	}
+
+	stop, x.failure = x.m.Advance(step)
+	x.booted, x.ended = x.booted || stop == emu.Booted, x.ended || stop == emu.Ended
+	events := x.m.Events()
+	if t := x.line; x.packets != nil && events == uint64(len(t.checkpoints))*stride {
+		host := hostState{slices.Clone(x.host.open), x.host.last}
+		t.checkpoints = append(t.checkpoints, checkpoint{x.m.Now(), x.digest(), x.packets.clone(), host})
+	}
+	if stop == emu.Idle && x.nextAction() != nil && x.nextAction().Events == events {
+		stop = emu.AtLimit
+	}
+	return stop, limit.Until > 0 && (stop == emu.AtLimit || stop == emu.Idle) && events-from < step.Events
+}
+
+// repeat carries out an action again, at the time that it was first typed.
+func (x *execution) repeat(a *action) {
+	x.wait(a.Time)
+	if x.see != nil {
+		x.see(&sight{kind: sawAction, action: a})
+	}
+	if x.failure == nil && x.carryOut(a) != nil {
+		x.failure = errDiverged
+	}
+}
+
+func (x *execution) carryOut(a *action) error {
+	idle := x.m.Drained()
+	if err := a.effect(x); err != nil {
+		return err
+	}
+	x.actions++
+	x.byHand = x.byHand || idle
+	return nil
+}
+
+// wait moves the clock on to a time before which no event lies.
+func (x *execution) wait(until occamish.Time) {
+	if until > x.m.Now() {
+		_, x.failure = x.m.Advance(emu.Limit{Events: 1, Until: until})
+	}
+}
+
+// reach goes on to a position that the timeline has been through.
+func (x *execution) reach(ctx context.Context, p position) error {
+	for x.m.Events() < p.Events || x.actions < p.Actions {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		before := x.position()
+		if x.advance(emu.Limit{Events: max(p.Events, before.Events+1) - before.Events}); x.position() == before {
+			return errDiverged
+		}
+	}
+	if x.wait(p.Time); x.m.Events() != p.Events {
+		return errDiverged
+	}
+	return nil
+}
+
+// runUntil goes over known ground until a time, if that is not 0, or until done,
+// which is asked after each hop and each answer.
+func (x *execution) runUntil(ctx context.Context, until occamish.Time, done func() bool) error {
+	outer := x.see
+	defer func() { x.see = outer }()
+	x.see = func(s *sight) {
+		if outer != nil {
+			outer(s)
+		}
+		if done() {
+			x.m.Pause()
+		}
+	}
+	for !done() && ctx.Err() == nil {
+		stop, timeUp := x.advance(emu.Limit{Until: until})
+		if timeUp || done() {
+			return nil
+		}
+		if x.failure != nil || stop == emu.Idle && until == 0 {
+			return errDiverged
+		}
+	}
+	return ctx.Err()
+}

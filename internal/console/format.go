@@ -1,0 +1,179 @@
+package console
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"tramway/emu"
+	"tramway/firmware/packet"
+	"tramway/occamish"
+	"tramway/topology"
+	"tramway/traces"
+)
+
+// screenWidth is what pictures are drawn to fit.
+const screenWidth = 80
+
+func (c *console) printf(format string, args ...any) { fmt.Fprintf(c.out, format+"\n", args...) }
+
+// table prints rows in aligned columns. A nil heading is left out.
+func (c *console) table(heading []string, rows [][]string) {
+	var text strings.Builder
+	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range append([][]string{heading}, rows...) {
+		if row != nil {
+			fmt.Fprintln(w, strings.Join(row, "\t"))
+		}
+	}
+	_ = w.Flush()
+	for line := range strings.Lines(text.String()) {
+		c.printf("%s", strings.TrimRight(line, " \n"))
+	}
+}
+
+// seconds rounds up to the microsecond, so that going to a time shown includes what happened at it.
+func seconds(t occamish.Time) string {
+	micro := (int64(t) + 999) / 1000
+	return fmt.Sprintf("%d.%06d", micro/1e6, micro%1e6)
+}
+
+func milliseconds(d time.Duration) string { return fmt.Sprintf("%.3f ms", d.Seconds()*1000) }
+
+func count[T int | int64 | uint64](n T, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// contents shows a block in brief: as text if it is text, and else its first bytes.
+func contents(b []byte) string {
+	text := bytes.TrimRight(b, "\x00")
+	switch {
+	case b == nil:
+		return "-"
+	case len(text) == 0:
+		return "zeros"
+	case !utf8.Valid(text) || bytes.ContainsFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) && !unicode.IsSpace(r) }):
+		return fmt.Sprintf("%x...", b[:min(len(b), 12)])
+	}
+	return strconv.Quote(string(text))
+}
+
+func (c *console) name(id topology.NodeID) string { return c.cfg.Network.Nodes[id].Name }
+
+func (c *console) addressName(a packet.Address) string {
+	if a < 0 || int(a) >= len(c.cfg.Network.Nodes) {
+		return fmt.Sprint("@", a)
+	}
+	return c.name(topology.NodeID(a))
+}
+
+// peer returns where a port's cable really leads.
+func (c *console) peer(p topology.Port) (topology.Port, bool) {
+	for _, cable := range c.cfg.Network.Plugged() {
+		switch p {
+		case cable.A:
+			return cable.B, true
+		case cable.B:
+			return cable.A, true
+		}
+	}
+	return p, false
+}
+
+func (c *console) wireName(from, to topology.Port) string {
+	return c.name(from.Node) + ">" + c.name(to.Node)
+}
+
+// describe says what a packet is, as in "data-read block 7 miss (11 to root)".
+func (c *console) describe(l label) string {
+	switch {
+	case l.id == 0:
+		return "boot message of " + count(l.size, "byte")
+	case l.kind == 0:
+		return count(l.size, "raw byte")
+	}
+	what := fmt.Sprintf("%s block %d", c.x.m.OpName(l.op), l.block)
+	if l.kind == packet.KindReply && l.op == 0 {
+		what = "reply"
+	}
+	if l.result != packet.None {
+		what += " " + l.result.String()
+	}
+	return fmt.Sprintf("%s (%s to %s)", what, c.addressName(l.source), c.addressName(l.destination))
+}
+
+// logLine is the form of everything that is shown as it happens.
+func logLine(at occamish.Time, where, text string) string {
+	return fmt.Sprintf("%11s  %-8s %s", seconds(at), where, text)
+}
+
+func (c *console) describeHop(h *hop) string {
+	text := c.describe(h.label)
+	if h.id != 0 {
+		text = fmt.Sprintf("#%d %s", h.id, text)
+	}
+	if h.lost {
+		text += " is lost"
+	} else if h.last {
+		text += " arrives"
+	}
+	return logLine(h.end, c.wireName(h.from, h.to), text)
+}
+
+func describeRequest(r *emu.Request) string {
+	text := fmt.Sprintf("request %d: %v", r.Number, r.Op)
+	switch {
+	case r.Op == traces.Flush:
+		return text
+	case r.Blocks == 1:
+		return fmt.Sprintf("%s block %d", text, r.Block)
+	}
+	return fmt.Sprintf("%s blocks %d+%d", text, r.Block, r.Blocks)
+}
+
+func describeAnswer(r *emu.Request) string {
+	verdict := "done in"
+	if r.Failed {
+		verdict = "FAILED after"
+	} else if r.Wrong {
+		verdict = "gave WRONG data in"
+	}
+	text := fmt.Sprintf("%s %s %s", describeRequest(r), verdict, milliseconds(r.End.Sub(r.Start)))
+	if r.Op == traces.Read && r.Data != nil && !r.Failed {
+		text += ": " + contents(r.Data)
+	}
+	return text
+}
+
+// describeSight is for something that is happening now.
+func (c *console) describeSight(x *execution, s *sight) string {
+	now := x.m.Now()
+	switch s.kind {
+	case sawHop:
+		return c.describeHop(s.hop)
+	case sawCommand:
+		outcome := "takes"
+		if !s.command.Result.OK() {
+			outcome = "fails after"
+		}
+		return logLine(now, c.name(s.node), fmt.Sprintf("SCSI %v %s %s", s.command.CDB, outcome, milliseconds(s.command.Result.Done.Sub(now))))
+	case sawStart:
+		return logLine(now, "host", describeRequest(s.request))
+	case sawAnswer:
+		return logLine(now, "host", describeAnswer(s.request))
+	case sawOperation:
+		outcome := map[bool]string{true: "hit", false: "miss"}[s.operation.DataHit]
+		return logLine(now, "host", fmt.Sprintf("request %d: %v of block %d was a %s", s.request.Number, s.operation.Kind, s.operation.Block, outcome))
+	case sawAction:
+		return logLine(now, "again", s.action.Line)
+	}
+	return logLine(now, c.name(s.node), s.note.Topic+": "+s.note.Text)
+}

@@ -1,0 +1,127 @@
+package console
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+var (
+	errUsage = errors.New("wrong arguments")
+	errQuit  = errors.New("quit")
+)
+
+// execute carries out one line.
+func (c *console) execute(line string) (err error) {
+	words, err := split(line)
+	if err != nil || len(words) == 0 {
+		return err
+	}
+	cmd, err := c.commands.find(words[0])
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if cause := recover(); cause != nil { // a firmware's own view may panic
+			err = fmt.Errorf("%s: panic: %v", cmd.name, cause)
+		}
+	}()
+	if cmd.name != "assert" {
+		c.out.kept = c.out.kept[:0]
+	}
+	if cmd.parse == nil {
+		err = cmd.run(c, words[1:])
+	} else {
+		var do effect
+		if do, err = cmd.parse(c, words[1:]); err == nil {
+			words[0] = cmd.name
+			err = c.act(words, do)
+		}
+		if err == nil && cmd.receipt != "" {
+			c.printf("%s", cmd.receipt)
+		}
+	}
+	if errors.Is(err, errUsage) {
+		return fmt.Errorf("usage: %s", cmd.usage())
+	}
+	return err
+}
+
+// runScript takes the commands of a console that has no terminal.
+func (c *console) runScript() (err error) {
+	if path := c.options.Script; path != "" && path != "-" {
+		err = c.source([]string{path})
+	} else {
+		err = c.readScript("standard input", c.options.Stdin)
+	}
+	if errors.Is(err, errQuit) {
+		return nil
+	}
+	return err
+}
+
+// deepest bounds scripts inside scripts.
+const deepest = 16
+
+func (c *console) source(args []string) error {
+	if len(args) != 1 {
+		return errUsage
+	}
+	if c.scripts == deepest {
+		return fmt.Errorf("scripts are nested %d deep; does %s source itself?", deepest, args[0])
+	}
+	f, err := os.Open(args[0])
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return c.readScript(args[0], f)
+}
+
+// readScript reports each mistake and goes on. A failure ends it.
+func (c *console) readScript(name string, r io.Reader) error {
+	c.scripts++
+	defer func() { c.scripts-- }()
+	lines := bufio.NewScanner(withoutMark(r))
+	lines.Buffer(nil, 4<<20)
+	number := 1
+	for ; lines.Scan() && c.ctx.Err() == nil; number++ {
+		if strings.ContainsRune(lines.Text(), 0) {
+			return fmt.Errorf("%s:%d: this is not text in UTF-8, or in UTF-16 with a byte-order mark", name, number)
+		}
+		for line := range strings.SplitSeq(lines.Text(), "\r") {
+			err := errors.New("the line is not UTF-8")
+			if words, _ := split(line); utf8.ValidString(strings.Join(words, "")) || strings.Contains(line, `\x`) {
+				err = c.execute(line)
+			}
+			switch {
+			case err == nil:
+			case errors.Is(err, errQuit) || c.ctx.Err() != nil:
+				return err
+			case errors.As(err, new(Failure)):
+				return fmt.Errorf("%s:%d: %w", name, number, err)
+			default:
+				c.mistakes++
+				fmt.Fprintf(c.options.Stderr, "%s:%d: %v\n", name, number, err)
+			}
+		}
+	}
+	if err := lines.Err(); err != nil {
+		return fmt.Errorf("%s:%d: %w", name, number, err)
+	}
+	return c.ctx.Err()
+}
+
+// withoutMark drops a byte-order mark, and decodes UTF-16 if the mark says so.
+func withoutMark(r io.Reader) io.Reader {
+	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+}
+
+func (c *console) quit([]string) error { return errQuit }
