@@ -57,7 +57,8 @@ func (l Lines) svg(marks bool) []byte {
 			return !l.X.shows(p.X) || !l.Y.shows(p.Y)
 		})
 		for _, p := range series.Points {
-			xs, ys = append(xs, p.X), append(ys, p.Y, p.Y-p.Margin, p.Y+p.Margin)
+			// A band alone does not take the axis below zero.
+			xs, ys = append(xs, p.X), append(ys, p.Y, max(p.Y-p.Margin, min(p.Y, 0)), p.Y+p.Margin)
 		}
 		s.addBand(series.Points, i)
 		s.addLine(series, i, marks && len(series.Points) <= markedPoints && (!series.Dashed || len(series.Points) == 1))

@@ -127,7 +127,7 @@ func (s *sheet) svg(height vg.Length) []byte {
 func (s *sheet) placeKeys() (places []vg.Point, height vg.Length) {
 	var column vg.Length
 	for _, k := range s.keys {
-		column = max(column, keyWidth+textWidth(k.name)+margin)
+		column = max(column, keyWidth+textWidth(k.name)+1.5*margin)
 	}
 	across := min(len(s.keys), max(1, int((sheetWidth-2*margin)/max(column, 1))))
 	left := max(margin, (sheetWidth-column*vg.Length(across))/2)

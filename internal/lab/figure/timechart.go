@@ -51,7 +51,7 @@ func (t TimeChart) CSV() []byte {
 // SVG draws the chart.
 func (t TimeChart) SVG() []byte {
 	s := newSheet(t.Title)
-	s.grid(false)
+	s.grid(true)
 	lanes, kinds := slices.Clone(t.Lanes), slices.Clone(t.Kinds)
 	var times []float64
 	for _, span := range t.Spans {

@@ -61,5 +61,6 @@ func (e Estimate) String() string {
 	if e.Margin == 0 {
 		return Digits(e.Mean)
 	}
-	return fmt.Sprintf("%s ± %.*f", Digits(e.Mean), decimals(e.Mean), e.Margin)
+	places := max(0, min(decimals(e.Mean), decimals(e.Margin)-1)) // no more than two digits of the margin
+	return fmt.Sprintf("%.*f ± %.*f", places, e.Mean, places, e.Margin)
 }

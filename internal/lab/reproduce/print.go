@@ -29,16 +29,18 @@ func (r Row) cells() []string {
 // sections makes a table of each section's rows, and returns beside each the
 // reasons, which the verdicts refer to by number.
 func (r Report) sections() (tables []figure.Table, notes [][]string) {
-	count := 0
+	numbers := map[string]int{}
 	for i, row := range r.Rows {
 		if i == 0 || row.Section != r.Rows[i-1].Section {
 			tables, notes = append(tables, figure.Table{Title: row.Section, Columns: rowColumns}), append(notes, nil)
 		}
 		last, cells := len(tables)-1, row.cells()
 		if row.Reason != "" {
-			count++
-			cells[len(cells)-1] += fmt.Sprintf(" [%d]", count)
-			notes[last] = append(notes[last], fmt.Sprintf("[%d] %s", count, row.Reason))
+			if numbers[row.Reason] == 0 {
+				numbers[row.Reason] = len(numbers) + 1
+				notes[last] = append(notes[last], fmt.Sprintf("[%d] %s", len(numbers), row.Reason))
+			}
+			cells[len(cells)-1] += fmt.Sprintf(" [%d]", numbers[row.Reason])
 		}
 		tables[last].Add(cells...)
 	}

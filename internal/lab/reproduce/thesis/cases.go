@@ -37,17 +37,17 @@ func (r results) caseFigures() []figure.Block {
 	return blocks
 }
 
-var phases = []string{"search", "disk read", "parity wait", "disk write", "transfers and the rest"}
+var phases = []string{"transfers, other", "search", "disk read", "parity wait", "disk write"}
 
 // bar splits a case's mean time into phases.
 func (r results) bar(name string, d design, c hitCase) figure.Group {
 	times := r.times(d, c)
-	g, rest := figure.Group{Name: name}, times.total.mean()
+	g := figure.Group{Name: name, Values: []float64{times.total.mean()}}
 	for _, phase := range []tally{times.search, times.diskRead, times.parityWait, times.diskWrite} {
 		each := ms(phase.sum) / float64(times.total.count)
-		g.Values, rest = append(g.Values, each), rest-each
+		g.Values[0] -= each
+		g.Values = append(g.Values, each)
 	}
-	g.Values = append(g.Values, rest)
 	return g
 }
 
@@ -73,10 +73,10 @@ func (r results) readBars() figure.Bars {
 		groups = append(groups, r.bar(d.name+", hit", d, readHit), r.bar(d.name+", miss", d, readMiss))
 	}
 	for i := range groups { // a read has no parity wait and no write
-		groups[i].Values = slices.Delete(groups[i].Values, 2, 4)
+		groups[i].Values = groups[i].Values[:3]
 	}
 	return figure.Bars{
-		Name: "figure-5.16", Title: "Figure 5.16: one read", Caption: "With 2,000 blocks of cache.",
-		Label: "mean time (ms)", Series: slices.Delete(slices.Clone(phases), 2, 4), Stacked: true, Groups: groups,
+		Name: "figure-5.16", Title: "Figure 5.16: one read", Caption: "With 2,000 blocks of cache. A hit in a direct-mapped dual cache is too quick to show.",
+		Label: "mean time (ms)", Series: phases[:3], Stacked: true, Groups: groups,
 	}
 }

@@ -49,7 +49,7 @@ func within(published string, percent float64) rule {
 // judge gives each claim a row, whose verdict is that at the usual capacity, and
 // returns a table of the figures behind them.
 func judge(report *reproduce.Report, name, section string, claims []claim) pageOnly {
-	table := figure.Table{Name: name, Title: section, Caption: "By cache capacity in blocks. A cross marks where the claim fails.", Columns: []string{"claim"}}
+	table := figure.Table{Name: name, Title: section + ", by blocks of cache", Caption: "A cross marks where the claim fails.", Columns: []string{"claim"}}
 	for _, capacity := range capacities {
 		table.Columns = append(table.Columns, fmt.Sprint(capacity))
 	}
@@ -58,18 +58,19 @@ func judge(report *reproduce.Report, name, section string, claims []claim) pageO
 		holds := make([]bool, len(c.over))
 		for i, capacity := range c.over {
 			e := c.measure(capacity)
-			cell := e.String() + c.rule.unit
+			cell := e.String()
 			if holds[i] = c.rule.holds(e); !holds[i] {
 				cell += " ✗"
 			}
 			cells[slices.Index(capacities, capacity)] = cell
 		}
-		table.Add(append([]string{c.name}, cells...)...)
+		unit := strings.TrimSpace(c.rule.unit)
+		table.Add(append([]string{c.name + " (" + unit + ")"}, cells...)...)
 
 		e := c.measure(usual)
 		row := reproduce.Row{
-			Section: section, Name: c.name, Published: c.rule.published, Measured: e.String() + c.rule.unit,
-			Unit: strings.TrimSpace(c.rule.unit), Holds: c.rule.holds(e), Over: stretches(c.over, holds),
+			Section: section + ", with 2,000 blocks of cache", Name: c.name, Published: c.rule.published, Measured: e.String() + c.rule.unit,
+			Unit: unit, Holds: c.rule.holds(e), Over: stretches(c.over, holds),
 		}
 		if !math.IsNaN(e.Mean) && !math.IsInf(e.Mean, 0) {
 			row.Value = &e.Mean

@@ -23,7 +23,7 @@ var faults = experiment{
 		return all
 	},
 	report: func(r results, report *reproduce.Report) {
-		costs := judge(report, "claims-maps", "Claim of section 3.4.2: map updates cost no time, measured at 2,000 blocks", r.mapClaims())
+		costs := judge(report, "claims-maps", "Claim of section 3.4.2: map updates cost no time", r.mapClaims())
 		report.Blocks = append(append(report.Blocks, r.stateFigures()...), r.recoveryTable(), costs)
 	},
 }
@@ -91,6 +91,7 @@ var (
 func (r results) stateFigures() []figure.Block {
 	table := figure.Table{
 		Name: "fault-times", Title: "Left open: response times after a failure (means, ms)", Columns: []string{"state", "read", "write"},
+		Caption: "A write whose parity node is dead needs neither old data nor parity, which makes that state's writes quick.",
 	}
 	bars := figure.Bars{Name: "faults", Title: "Response times after a failure", Label: "mean time (ms)", Series: []string{"read", "write"}}
 	for _, s := range states {
@@ -105,7 +106,7 @@ func (r results) recoveryTable() figure.Table {
 	table := figure.Table{
 		Name: "recovery", Title: "Left open: time from a failure until the disk is whole",
 		Columns: []string{"failure", "blocks rebuilt", "under load (s)", "idle (s)"},
-		Caption: "Idle means that requests stop once the failure is noticed.",
+		Caption: "Idle means that requests stop once the failure is noticed. Under load, the host's own writes mend some of the blocks.",
 	}
 	seconds := func(t trial) string {
 		return r.mean(t, func(o *outcome) float64 { return o.recovery.Seconds() }).String()

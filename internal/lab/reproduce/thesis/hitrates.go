@@ -2,6 +2,7 @@ package thesis
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"tramway/internal/lab/figure"
@@ -20,7 +21,7 @@ var hitRates = experiment{
 		return all
 	},
 	report: func(r results, report *reproduce.Report) {
-		table := judge(report, "claims-hit-rates", "Claims of section 5.1.1: hit rates of writes, measured at 2,000 blocks", r.hitClaims())
+		table := judge(report, "claims-hit-rates", "Claims of section 5.1.1: hit rates of writes", r.hitClaims())
 		report.Blocks = append(append(report.Blocks, r.hitFigures()...), table)
 	},
 }
@@ -64,15 +65,17 @@ func (r results) hitClaims() []claim {
 	}
 	bestRAID4 := func(capacity int) trial { return raid4(capacity, r.bestShare(capacity)) }
 	peaks := rule{"45-50%", "%", func(e reproduce.Estimate) bool { return 45 <= e.Mean && e.Mean <= 50 }}
-	const factors = "The slot is the address modulo the slots, and the parity disk is the address modulo 6. If the two share a factor, " +
-		"parity crowds into some of the slots and is replaced sooner than its data. The 333 slots at 2,000 blocks share 3; " +
-		"the 83 at 500 and the 1,333 at 8,000 share none."
+	ofData := bothHits(direct.at, direct.at, dataHitRate)
+	factors := fmt.Sprintf("The slot is the address modulo the slots, and the parity disk is the address modulo 6. If the two share a factor, "+
+		"parity crowds into some of the slots and is replaced sooner than its data. Both hits are %.0f%% of data hits with 666 slots a node, "+
+		"%.0f%% with 333, and %.0f%% with 1,333, which shares no factor. The capacities of the thesis's figure are lost.",
+		ofData(4000).Mean, ofData(usual).Mean, ofData(8000).Mean)
 	return []claim{
 		{"list: both hits / data hits", capacities, bothHits(list.at, list.at, dataHitRate), about(100), ""},
 		{"list: both hits / parity hits", capacities, bothHits(list.at, list.at, parityHitRate), about(20), ""},
-		{"direct: both hits / data hits", capacities, bothHits(direct.at, direct.at, dataHitRate), about(45), factors},
-		{"direct: both hits / parity hits", capacities, bothHits(direct.at, direct.at, parityHitRate), about(18), "As for the row above."},
-		{"both hits: direct / list", capacities, bothHits(direct.at, list.at, bothHitRate), about(50), ""},
+		{"direct: both hits / data hits", capacities, ofData, about(45), factors},
+		{"direct: both hits / parity hits", capacities, bothHits(direct.at, direct.at, parityHitRate), about(18), factors},
+		{"both hits: direct / list", capacities, bothHits(direct.at, list.at, bothHitRate), about(50), factors},
 		{"RAID 4: parity's share at the peak", fewCapacities, r.peak, peaks, ""},
 		{"both hits: RAID 4's peak / RAID 5", fewCapacities, bothHits(bestRAID4, list.at, bothHitRate), about(100), ""},
 		{"list: both hits / dual's hits", capacities, bothHits(list.at, dualList.at, dataHitRate), about(100), ""},

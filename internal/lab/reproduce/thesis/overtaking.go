@@ -34,7 +34,7 @@ func reportOvertaking(r results, report *reproduce.Report) {
 		Caption: "Both have 2,000 blocks and the same requests. The hit rate is raised by using less of each disk.",
 	}
 	plot := figure.Lines{
-		Name: "overtaking", Title: "Where dual overtakes distributed", Caption: table.Caption,
+		Name: "overtaking", Title: "Where dual overtakes distributed",
 		X: figure.Axis{Label: "the dual cache's write hit rate on the same requests (%)"}, Y: figure.Axis{Label: "mean write time (ms)"},
 	}
 	plot.Series = make([]figure.Series, len(cached))

@@ -9,7 +9,7 @@ import (
 var responseTimes = experiment{
 	trials: grid,
 	report: func(r results, report *reproduce.Report) {
-		table := judge(report, "claims-times", "Claims of sections 5.1.3 and 5.2.3: mean times, measured at 2,000 blocks", r.timeClaims())
+		table := judge(report, "claims-times", "Claims of sections 5.1.3 and 5.2.3: mean times", r.timeClaims())
 		report.Blocks = append(report.Blocks, figure.Heading("Mean response times"),
 			r.timePlot("5.14", "write", writeTime), r.timePlot("5.17", "read", readTime), table)
 	},
@@ -30,15 +30,16 @@ func (r results) timeClaims() []claim {
 		return r.paired(list.at(capacity), list.at(smallest), slowdown)
 	}
 	const searches = "A list's search grows with its length, and with so few hits that costs more than the hits save."
+	const slight = "The gain is tenths of a millisecond at most, and at some capacities lies within its confidence interval."
 	return []claim{
 		{"writes: list against no cache", capacities, against(list, uncached), less, searches},
 		{"writes: direct against no cache", capacities, against(direct, uncached), less, ""},
 		{"writes: list against dual list", capacities, against(list, dualList), less, ""},
 		{"writes: direct against dual direct", capacities, against(direct, dualDirect), less, ""},
-		{"writes against 200 blocks: direct", larger, trend(direct, writeTime), less, ""},
+		{"writes against 200 blocks: direct", larger, trend(direct, writeTime), less, slight},
 		{"writes against 200 blocks: list", larger, listDrift, within("about level", 5), searches},
 		{"writes against 200 blocks: dual list", larger, trend(dualList, writeTime), more, ""},
-		{"reads against 200 blocks: direct", larger, trend(direct, readTime), less, ""},
+		{"reads against 200 blocks: direct", larger, trend(direct, readTime), less, slight},
 		{"reads against 200 blocks: list", larger, trend(list, readTime), more, ""},
 	}
 }

@@ -70,16 +70,23 @@ func (r results) predictions() (rows []reproduce.Row) {
 		rows[len(rows)-1].Section = section
 		return &rows[len(rows)-1]
 	}
+	const (
+		xorsAndHops = "These waits are six hops and two XORs, or one. The thesis's 9 and 5 ms lie 4 ms apart, " +
+			"and with six hops in each no one XOR time gives both."
+		otherDisk = "When the parity disk is the quicker of the two, its node also waits for the data disk, " +
+			"so this mean depends on how widely read times spread, which the thesis does not give."
+	)
 	exactly := reproduce.Exactly
 	writes := []struct {
 		name               string
 		hitCase            hitCase
 		list, direct, wait reproduce.Range
+		whyWait            string
 	}{
-		{"both hit", bothHit, between(12, 13), between(12, 13), exactly(9)},
-		{"only data hit", dataHit, between(31, 32), between(31, 32), exactly(5)},
-		{"only parity hit", parityHit, between(30, 32), between(30, 32), between(27, 28)},
-		{"both miss", bothMiss, exactly(38), exactly(36), exactly(8)},
+		{"both hit", bothHit, between(12, 13), between(12, 13), exactly(9), xorsAndHops},
+		{"only data hit", dataHit, between(31, 32), between(31, 32), exactly(5), xorsAndHops},
+		{"only parity hit", parityHit, between(30, 32), between(30, 32), between(27, 28), ""},
+		{"both miss", bothMiss, exactly(38), exactly(36), exactly(8), otherDisk},
 	}
 
 	section = "Predictions: response times with 2,000 blocks of cache"
@@ -106,10 +113,10 @@ func (r results) predictions() (rows []reproduce.Row) {
 	add("read miss, dual, list, less the row above", exactly(3), r.times(dualList, readMiss).total.mean()-miss)
 
 	section = "Predictions: the parity node's wait, from sending old parity to having the new"
-	add("parity wait, no cache", exactly(8), r.times(uncached, bothMiss).parityWait.mean())
+	add("parity wait, no cache", exactly(8), r.times(uncached, bothMiss).parityWait.mean()).Reason = otherDisk
 	for _, w := range writes {
-		add("parity wait, "+w.name+", list", w.wait, r.times(list, w.hitCase).parityWait.mean())
-		add("parity wait, "+w.name+", direct", w.wait, r.times(direct, w.hitCase).parityWait.mean())
+		add("parity wait, "+w.name+", list", w.wait, r.times(list, w.hitCase).parityWait.mean()).Reason = w.whyWait
+		add("parity wait, "+w.name+", direct", w.wait, r.times(direct, w.hitCase).parityWait.mean()).Reason = w.whyWait
 	}
 	return rows
 }
