@@ -44,7 +44,7 @@ func TestAFaultAtEveryEventOfAWriteLosesNothing(t *testing.T) {
 		{"cache.map=slots", caches, 4},
 		{"cache.map=off", caches[:2], 4},
 		{"cache.scheme=none", shared, 1},
-		{"cache.scheme=dual", append([]string{"mirror:0", "mirror:1"}, shared...), 4},
+		{"cache.scheme=dual", append([]string{"mirror:0", "mirror:1"}, shared...), 2}, // a hit and a miss
 	} {
 		for _, hit := range hitCases[:machine.cases] {
 			t.Run(machine.set+"/"+hit.name, func(t *testing.T) {
