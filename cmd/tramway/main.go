@@ -33,6 +33,8 @@ type commands struct {
 
 	Serve serveCommand `cmd:"" help:"Offer the array as an NBD block device."`
 
+	Sweep sweepCommand `cmd:"" help:"Run a grid of configs, seeds and workloads on all cores."`
+
 	Config configCommand `cmd:"" help:"List the built-in configs, or print one to start from."`
 
 	Campaign campaignCommand `cmd:"" help:"Inject seeded faults into seeded machines, and check that nothing is lost."`
