@@ -70,7 +70,9 @@ func TestAnInterruptedSweepDoesOnlyWhatIsLeft(t *testing.T) {
 }
 
 func TestOtherInputsAreNeverMixedIn(t *testing.T) {
-	read := func(block traces.Block) traces.Request { return traces.Request{Op: traces.Read, Block: block, Blocks: 1} }
+	read := func(block traces.Block) traces.Request {
+		return traces.Request{Op: traces.Read, Block: block, Blocks: 1}
+	}
 	changed := func(change func(*Spec)) Spec {
 		spec := small("array.level=4,5")
 		change(&spec)

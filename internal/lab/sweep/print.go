@@ -41,7 +41,10 @@ func (r *Report) table(names []string) figure.Table {
 	}
 	t.Columns = append(t.Columns, "status")
 	for _, p := range r.points {
-		row := slices.Clone(p.values)
+		var row []string
+		for _, value := range p.values {
+			row = append(row, plain(value))
+		}
 		for _, i := range shown {
 			row = append(row, p.estimates[i].String())
 		}

@@ -143,7 +143,7 @@ func TestUsersTextStaysText(t *testing.T) {
 			return errors.New("=cmd() \x1b[2J" + markup)
 		}
 		return nil
-	}, "drive.vendor==1+1,@x,"+markup, "options.<b>=\x1b[2J,<b>")
+	}, "drive.vendor==1+1,@x,"+markup, "options.<b>=\x1bc,<b>")
 	dir := t.TempDir()
 	if err := must(claimFolder(dir, r.manifest)).publish(r); err != nil {
 		t.Fatal(err)
