@@ -68,10 +68,13 @@ func (m *Machine) Advance(limit Limit) (Stop, error) {
 	return AtLimit, m.err
 }
 
-// Busy reports whether anything would happen without a new request or fault, as during a rebuild.
+// Busy reports whether anything would happen without a new request or a later fault, as during a rebuild.
 func (m *Machine) Busy() bool {
 	pending := m.kernel.Pending()
-	return pending > 1 || pending == 1 && !m.faults.alarm.IsSet()
+	if f := &m.faults; f.alarm.IsSet() && f.epoch.Add(f.timed[0].When.After) > m.Now() {
+		pending--
+	}
+	return pending > 0
 }
 
 // Pause makes Advance return once the current event is over. It is for probes.
