@@ -30,6 +30,26 @@ func (k *Kernel) trace(p *Process, c Change) {
 	}
 }
 
+// A Wakeup is how a process became ready to run.
+type Wakeup struct {
+	At Time
+	// By started or woke it. It is nil for a timer, a device, or the end of a PAR.
+	By    *Process
+	Claim bool // it had been waiting its turn at a [Claim]
+}
+
+// Readied returns how the process was last started or woken while a tracer was set.
+func (p *Process) Readied() Wakeup { return p.woke }
+
+func (p *Process) noteWakeup() {
+	c := p.processor
+	_, claim := p.waitsOn.(*take)
+	p.woke = Wakeup{At: c.kernel.now, Claim: claim}
+	if !c.alarm.IsSet() { // or the running process is only paying, and has done nothing
+		p.woke.By = c.running
+	}
+}
+
 // A Deadlock names who waits on what.
 type Deadlock struct {
 	At    Time

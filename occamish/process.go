@@ -26,6 +26,7 @@ type Process struct {
 	guards []Guard
 	timer  *Alarm
 	wakeAt Time
+	woke   Wakeup
 }
 
 // An Operation is something that a process may have to wait for.
@@ -98,6 +99,9 @@ func (p *Process) settle() {
 // Wake ends the operation that p waits on, if it waits.
 func (p *Process) Wake() {
 	if p.waitsOn != nil {
+		if p.processor.kernel.tracer != nil {
+			p.noteWakeup()
+		}
 		p.waitsOn = nil
 		p.processor.schedule(p)
 	}

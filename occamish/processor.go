@@ -68,6 +68,9 @@ func (c *Processor) start(b Branch, priority Priority, parent *Process) {
 	p := &Process{processor: c, name: b.Name, body: b.Body, priority: priority, parent: parent}
 	p.thread = c.kernel.threadFor(p)
 	c.processes = append(c.processes, p)
+	if c.kernel.tracer != nil {
+		p.noteWakeup()
+	}
 	c.schedule(p)
 }
 
