@@ -17,7 +17,7 @@ var layers = map[string]int{
 }
 
 // leaves import nothing of Tramway's, so anyone may import them.
-var leaves = []string{"internal/suggest", "internal/safefile"}
+var leaves = []string{"internal/suggest", "internal/safefile", "internal/sizing"}
 
 func TestImportsRunDownward(t *testing.T) {
 	const root = "../.."
