@@ -1,12 +1,10 @@
 package parity
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/tinylib/msgp/msgp"
 
 	"tramway/firmware"
+	"tramway/firmware/internal/norebuild"
 	"tramway/topology"
 )
 
@@ -17,15 +15,8 @@ func Check(cfg *topology.Config) error {
 		return cfg.Errorf("array.level", "the %s firmware rotates its parity, so array.level must be 5", cfg.Firmware)
 	case cfg.Cache.Scheme != topology.SchemeNone:
 		return cfg.Errorf("cache.scheme", "the %s firmware has none of the thesis's caches, so cache.scheme must be \"none\"", cfg.Firmware)
-	case cfg.Array.Rebuild == topology.RebuildSpare:
-		return cfg.Errorf("array.rebuild", "the %s firmware cannot rebuild a disk onto a spare", cfg.Firmware)
 	}
-	// A repair may come from a flag, so it has no line to name.
-	if i := slices.IndexFunc(cfg.Faults, needsRebuild); i >= 0 {
-		return &topology.Error{File: cfg.Name, Cause: fmt.Sprintf("cannot repair %s: the %s firmware does not rebuild disks or reload nodes",
-			cfg.FaultString(cfg.Faults[i]), cfg.Firmware)}
-	}
-	return nil
+	return norebuild.Check(cfg)
 }
 
 // Nodes returns the addresses of the array's disks, by index.

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"tramway/firmware"
+	"tramway/firmware/internal/norebuild"
 	"tramway/nodes"
 	"tramway/occamish"
-	"tramway/topology"
 	"tramway/traces"
 )
 
@@ -41,18 +41,7 @@ func Run(p *occamish.Process, n *firmware.Node, a *Array, c Controller, depth in
 			n.Host.Done(p, op)
 		}
 	})
-	operator := occamish.Proc("repairs", func(p *occamish.Process) {
-		for {
-			if repair := n.Host.NextRepair(p); needsRebuild(repair) {
-				n.Note("refused", "this firmware cannot rebuild a disk or reload a node, so the repaired %s stays unused", repair.Kind)
-			}
-		}
-	})
-	return n.Run(p, slices.Concat(slices.Repeat([]occamish.Branch{lane}, depth), own, []occamish.Branch{operator})...)
-}
-
-func needsRebuild(f topology.Fault) bool {
-	return f.Repair && (f.Kind == topology.FaultDisk || f.Kind == topology.FaultNode)
+	return n.Run(p, slices.Concat(slices.Repeat([]occamish.Branch{lane}, depth), own, []occamish.Branch{norebuild.Decline(n)})...)
 }
 
 // Describe tells observers of a stripe, given the host block that each data disk has in it.
