@@ -12,7 +12,8 @@ type bootCommand struct {
 	configFlags
 	captureFlags
 	logFlags
-	JSON bool `help:"Print the map as JSON."`
+	SVG  string `placeholder:"F.svg" help:"Draw the network, with its roles and routes."`
+	JSON bool   `help:"Print the map as JSON."`
 }
 
 func (c *bootCommand) Run(e *env) error {
@@ -25,7 +26,7 @@ func (c *bootCommand) Run(e *env) error {
 		return err
 	}
 	defer m.Close()
-	files, err := (&outputFlags{captureFlags: c.captureFlags}).attach(m, traces.Origin{})
+	files, err := (&outputFlags{captureFlags: c.captureFlags, drawing: c.SVG}).attach(m, traces.Origin{})
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"tramway/emu"
 	"tramway/internal/capture"
+	"tramway/internal/lab/report"
 	"tramway/internal/record"
 	"tramway/traces"
 )
@@ -14,7 +15,9 @@ import (
 // outputFlags name the files that a run can leave.
 type outputFlags struct {
 	Record string `placeholder:"F" help:"Save the requests as a native trace, which replays to the same results."`
+	Report string `placeholder:"F.html" help:"Save a page of response times, where they went, hit rates and load."`
 	captureFlags
+	drawing string // boot's --svg
 }
 
 // captureFlags name the files that show other tools what happened.
@@ -54,6 +57,8 @@ func (f *outputFlags) attach(m *emu.Machine, origin traces.Origin) (all outputs,
 		}
 	}
 	add(f.Record, func() (output, error) { return record.Start(m, f.Record, origin) })
+	add(f.Report, func() (output, error) { return report.Start(m, f.Report) })
+	add(f.drawing, func() (output, error) { return report.StartDrawing(m, f.drawing) })
 	add(f.Capture, func() (output, error) { return capture.StartPackets(m, f.Capture, f.Window) })
 	add(f.Timeline, func() (output, error) { return capture.StartTimeline(m, f.Timeline, f.Window) })
 
