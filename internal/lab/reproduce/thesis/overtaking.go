@@ -31,7 +31,7 @@ func reportOvertaking(r results, report *reproduce.Report) {
 	table := figure.Table{
 		Name: "overtaking-point", Title: "Left open: the hit rate at which dual overtakes distributed",
 		Columns: []string{"mapping", "dual's write hit rate (%)", "mean write there (ms)"},
-		Caption: "Both have 2,000 blocks and the same requests. The hit rate is raised by using less of each disk.",
+		Caption: "Both have 2,000 blocks and the same requests. The hit rate is raised by using less of each disk, which also shortens seeks.",
 	}
 	plot := figure.Lines{
 		Name: "overtaking", Title: "Where dual overtakes distributed",

@@ -58,7 +58,7 @@ func (r results) components() (rows []reproduce.Row) {
 	add("one XOR, with three hops each way", between(2.5, 3), xor, "")
 	add(estimatedXOR, exactly(4), xor,
 		"The thesis did not time an XOR. It derives 4 ms from its parity waits, taking 0.5 ms for a transfer. "+
-			"Three hops take 1.5 ms, and the same waits then give the 2.5-3 ms of the row above. "+
+			"Three hops take 1.5 ms, and its waits of 8 and 9 ms then give the 2.5-3 ms of the row above. "+
 			"The parity waits below are therefore not wholly independent of this fit.")
 	return rows
 }
