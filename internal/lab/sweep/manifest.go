@@ -23,8 +23,8 @@ const formatVersion = 1
 // traceKey is where a manifest's workload has the digest of the trace.
 const traceKey = "trace-sha256"
 
-// A manifest is all that decides a sweep's results. It holds no path, time or
-// host name, so the same sweep has the same manifest on every machine.
+// A manifest is all that decides a sweep's results. It holds nothing of the
+// host or the time, so the same sweep has the same manifest on every machine.
 type manifest struct {
 	Version       int      `json:"version"`
 	Build         string   `json:"build"`

@@ -74,6 +74,14 @@ func (l *layout) plot(m metric, panel int, of func(point int) estimate) figure.B
 	if len(l.panels) > 0 {
 		name, title = fmt.Sprintf("%s-%d", name, panel+1), title+": "+l.panels.label(panel)
 	}
+	seriesName := func(series int) string {
+		for place := range l.along.size() {
+			if of(l.point(panel, series, place)).n > 0 {
+				return l.series.label(series)
+			}
+		}
+		return l.series.label(series) + " (no figure)"
+	}
 	var caption string
 	at := func(series, place int) estimate {
 		e := of(l.point(panel, series, place))
@@ -86,7 +94,7 @@ func (l *layout) plot(m metric, panel int, of func(point int) estimate) figure.B
 	if l.scale == nil {
 		bars := figure.Bars{Name: name, Title: title, Label: m.label, Groups: make([]figure.Group, l.along.size())}
 		for s := range l.series.size() {
-			bars.Series = append(bars.Series, l.series.label(s))
+			bars.Series = append(bars.Series, seriesName(s))
 			for place := range bars.Groups {
 				e, g := at(s, place), &bars.Groups[place]
 				g.Name, g.Values, g.Margins = l.along.label(place), append(g.Values, e.Mean), append(g.Margins, e.Margin)
@@ -98,7 +106,7 @@ func (l *layout) plot(m metric, panel int, of func(point int) estimate) figure.B
 	lines := figure.Lines{Name: name, Title: title, X: l.scale.axis, Y: figure.Axis{Label: m.label}}
 	var means []float64
 	for s := range l.series.size() {
-		series := figure.Series{Name: l.series.label(s)}
+		series := figure.Series{Name: seriesName(s)}
 		for place, x := range l.scale.places {
 			e := at(s, place)
 			if series.Points = append(series.Points, e.At(x)); e.n > 0 {
