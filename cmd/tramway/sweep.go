@@ -71,7 +71,7 @@ func (c *sweepCommand) checkFlags(e *env) error {
 	case len(c.Paths) > 1:
 		return fmt.Errorf("a sweep takes one trace, so %q is one too many; each key needs a --vary of its own, with no spaces in its list", c.Paths[1])
 	case len(c.Paths) == 1:
-		unused, why = generatedOnly, "shapes the generated workload, and would change nothing in a trace"
+		unused, why = generatedOnly, fmt.Sprintf("shapes the generated workload, and would change nothing in the trace %q", c.Paths[0])
 	}
 	for _, flag := range unused {
 		if e.given[flag] {

@@ -170,7 +170,7 @@ func TestOtherPeoplesFilesAreLeftAlone(t *testing.T) {
 
 func TestAFolderOfVersion1Opens(t *testing.T) {
 	report := must(Merge(t.Context(), []string{"testdata/v1"}, ""))
-	if got, want := report.Text(nil), string(must(os.ReadFile("testdata/v1.txt"))); got != want {
-		t.Errorf("got\n%swant\n%s", got, want)
-	}
+	checkColumns(t, report.CSV(), map[string]string{"faults": "[]|[disk:1@#5,disk:2@#9]", "status": "ok|lost", "read_ms": "14.9055|"})
+	checkColumns(t, report.runsCSV(), map[string]string{"seed": "1|2|1|2", "write_ms": "25.202|22.124|52.064|44.313"})
+	refused(t, report.Problem(), "seed=2: 15 unavailable, first block 274")
 }
