@@ -9,13 +9,15 @@ import (
 
 	"tramway/emu"
 	"tramway/internal/console"
+	"tramway/internal/diskset"
 	"tramway/topology"
 )
 
 type debugCommand struct {
-	Trace      string `arg:"" optional:"" help:"A trace, or - for standard input. Without one, the generated workload; with --requests 0, only what you type."`
-	Script     string `placeholder:"F" help:"Take the commands from a file, with no prompts."`
-	BeforeBoot bool   `help:"Stop at power on, and not at the first request."`
+	Trace      string  `arg:"" optional:"" help:"A trace, or - for standard input. Without one, the generated workload; with --requests 0, only what you type."`
+	Script     string  `placeholder:"F" help:"Take the commands from a file, with no prompts."`
+	BeforeBoot bool    `help:"Stop at power on, and not at the first request."`
+	Disks      *string `placeholder:"DIR" help:"Start from the drives kept in this folder, which stay as they are."`
 	configFlags
 	workloadFlags
 	traceFlags
@@ -93,6 +95,18 @@ func (c *debugCommand) generated() (*topology.Config, workload, error) {
 
 func (c *debugCommand) debug(e *env, cfg *topology.Config, w workload, options console.Options) error {
 	options.Requests, options.Timing = w.source, w.timing
+	if c.Disks != nil {
+		if _, err := os.Stat(*c.Disks); err != nil {
+			return fmt.Errorf("--disks: %w", err)
+		}
+		options.Disks = func() (emu.Options, func(), error) {
+			disks, err := (&diskFlags{Disks: c.Disks}).openDisks(cfg, diskset.Scratch)
+			if err != nil {
+				return emu.Options{}, nil, err
+			}
+			return disks.options(), disks.close, nil
+		}
+	}
 	var files outputs
 	defer func() { files.discard() }()
 	if c.outputFlags != (outputFlags{}) {

@@ -13,7 +13,7 @@ import (
 var layers = map[string]int{
 	"occamish": 1, "topology": 1, "traces": 1,
 	"links": 2, "scsi": 2,
-	"nodes": 3, "firmware": 4, "emu": 5, "internal": 6, "console": 7, "cmd": 8, "docs": 8,
+	"nodes": 3, "firmware": 4, "emu": 5, "internal": 6, "debug": 7, "cmd": 8, "docs": 8,
 }
 
 // leaves import nothing of Tramway's, so anyone may import them.

@@ -125,9 +125,12 @@ func (c *console) reverseContinue(args []string) error {
 	if len(c.breakpoints) == 0 {
 		return c.toFloor("")
 	}
-	here, floor := c.x.position(), c.floor().position
-	from := max(floor.Events, here.Events-min(here.Events, nearby)) / stride * stride
-	at, hits, err := c.lastHit(from, here, floor)
+	end, floor := c.x.position(), c.floor().position
+	if i := slices.IndexFunc(c.x.line.checkpoints, c.allSpent); i >= 0 && uint64(i)*stride < end.Events {
+		end = position{Events: uint64(i)*stride + 1}
+	}
+	from := max(floor.Events, end.Events-min(end.Events, nearby)) / stride * stride
+	at, hits, err := c.lastHit(from, end, floor)
 	if err == nil && hits == nil && from > floor.Events {
 		at, hits, err = c.lastHit(floor.Events, position{Events: from + 1}, floor)
 	}
@@ -149,6 +152,15 @@ func (c *console) reverseContinue(args []string) error {
 	}
 	c.report(hits)
 	return nil
+}
+
+// allSpent reports whether no breakpoint can be met after a checkpoint.
+func (c *console) allSpent(at checkpoint) bool {
+	return !slices.ContainsFunc(c.breakpoints, func(b *breakpoint) bool {
+		open := slices.ContainsFunc(at.host.open, func(r emu.Request) bool { return r.Number == b.request })
+		spent := b.isTime() && at.time > b.after || b.request > 0 && at.host.last.Number >= b.request && !open
+		return !spent
+	})
 }
 
 // lastHit searches from about an event for the last stop that lies between floor and end.

@@ -26,6 +26,7 @@ type breakpoint struct {
 	meaning string
 	tests   []func(*sight) bool
 	during  []func(*emu.Request) bool // the request, or one that is under way
+	request int                       // the one that during asks for, if it does
 	after   occamish.Time
 	watched *traces.Block
 }
@@ -125,7 +126,7 @@ func (c *console) readTerms(args []string) (given terms, keys []string, err erro
 	for i, arg := range args {
 		if (arg == "scsi" || arg == "note") && i+1 < len(args) {
 			next, _, _ := strings.Cut(args[i+1], "=")
-			if slices.Contains([]string{"node", "block", "request", "time"}, next) {
+			if slices.Contains(conditions, next) && next != "read" && next != "write" {
 				args[i] += "="
 			}
 		}
@@ -161,9 +162,8 @@ func (c *console) addCondition(b *breakpoint, key, value string) (err error) {
 	case "time":
 		b.after, err = c.instant(value)
 	case "request":
-		var n int
-		n, err = natural(value)
-		b.during = append(b.during, func(r *emu.Request) bool { return r.Number == n })
+		b.request, err = natural(value)
+		b.during = append(b.during, func(r *emu.Request) bool { return r.Number == b.request })
 	case "read", "write":
 		b.during = append(b.during, func(r *emu.Request) bool { return r.Op.String() == key })
 	case "node":

@@ -192,7 +192,7 @@ func (x *execution) reach(ctx context.Context, p position) error {
 			return errDiverged
 		}
 	}
-	if x.wait(p.Time); x.m.Events() != p.Events {
+	if x.wait(p.Time); x.m.Events() != p.Events || p.Time != 0 && x.m.Now() != p.Time {
 		return errDiverged
 	}
 	return nil

@@ -59,6 +59,9 @@ func (c *console) move(mo motion) error {
 		stop, timeUp := x.advance(limit)
 		hits := lookout.look()
 		why := c.stopReason(stop, mo, active)
+		if hits != nil && stop == emu.Idle {
+			why = ""
+		}
 		if x.failure == nil && c.ctx.Err() == nil && why == "" && hits == nil && !alarmed && !done() && !(timeUp && x.m.Now() == mo.until) {
 			continue
 		}
