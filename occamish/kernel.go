@@ -8,9 +8,11 @@ import (
 // A Kernel is a virtual clock and the processors that run by it.
 type Kernel struct {
 	now    Time
-	agenda []appointment
-	events uint64
-	digest uint64
+	agenda agenda
+	// resuming holds the processes that go on within the present event.
+	resuming fifo
+	events   uint64
+	digest   uint64
 
 	// Where the current Advance ends.
 	lastEvent uint64
@@ -26,6 +28,7 @@ type Kernel struct {
 // NewKernel returns a kernel at time zero. Close it when done.
 func NewKernel() *Kernel {
 	k := &Kernel{}
+	k.agenda.clear()
 	k.current = &k.driver
 	return k
 }
@@ -56,16 +59,21 @@ const (
 )
 
 // Pending returns how many events are set to happen.
-func (k *Kernel) Pending() int { return len(k.agenda) }
+func (k *Kernel) Pending() int {
+	if k.resuming.head != nil {
+		return k.agenda.len() + 1
+	}
+	return k.agenda.len()
+}
 
 // Advance lets events happen. How a run is cut into calls changes nothing in it.
 func (k *Kernel) Advance(limit Limit) Stop {
-	k.lastEvent, k.until, k.paused = math.MaxUint64, Never, false
+	k.lastEvent, k.until, k.paused = math.MaxUint64, Never-1, false
 	if limit.Events > 0 {
 		k.lastEvent = k.events + min(limit.Events, math.MaxUint64-k.events)
 	}
 	if limit.Until > 0 {
-		k.until = limit.Until
+		k.until = min(limit.Until, k.until)
 	}
 	if !k.closed {
 		k.switchTo(k.next())
@@ -73,10 +81,10 @@ func (k *Kernel) Advance(limit Limit) Stop {
 	if k.paused {
 		return Paused
 	}
-	if k.until != Never && k.events < k.lastEvent {
+	if k.until != Never-1 && k.events < k.lastEvent {
 		k.now = max(k.now, k.until)
 	}
-	if len(k.agenda) == 0 {
+	if k.agenda.empty() {
 		return Idle
 	}
 	return AtLimit
@@ -109,7 +117,9 @@ func (k *Kernel) Close() {
 	for _, c := range k.processors {
 		c.Halt(nil)
 	}
-	k.agenda = nil
+	for !k.agenda.empty() {
+		k.agenda.first.Cancel()
+	}
 	k.unwind()
 }
 
@@ -117,26 +127,37 @@ func (k *Kernel) Close() {
 // thread to run: that process's, or the driver's at a limit.
 func (k *Kernel) next() *thread {
 	for {
-		last := len(k.agenda) - 1
-		if last < 0 || k.events >= k.lastEvent || k.agenda[last].at > k.until {
+		if k.resuming.head != nil {
+			if p := k.resuming.pop(); p.state == resuming { // and not halted meanwhile
+				p.state = computing
+				return p.thread
+			}
+			continue
+		}
+		alarm := k.agenda.first
+		if alarm.at > k.until || k.events >= k.lastEvent {
 			return &k.driver
 		}
-		alarm := k.agenda[last].alarm
-		k.agenda = k.agenda[:last]
+		k.agenda.pop()
 		k.happen(alarm.at, alarm.id)
 		alarm.at = unset
-		if alarm.processor == nil {
+		c := alarm.processor
+		if c == nil {
 			alarm.ring()
-		} else if p := alarm.processor.ring(); p != nil {
+			continue
+		}
+		c.pay()
+		if p := c.running; p.owed > 0 {
+			c.slice()
+		} else if p.state == computing || c.begin(p) {
 			return p.thread
 		}
 	}
 }
 
-// isNext reports whether an event set for at would be the next to fire.
+// isNext reports whether an event set for at would be the next thing to happen.
 func (k *Kernel) isNext(at Time) bool {
-	last := len(k.agenda) - 1
-	return (last < 0 || at < k.agenda[last].at) && at <= k.until && k.events < k.lastEvent
+	return at < k.agenda.first.at && k.resuming.head == nil && at <= k.until && k.events < k.lastEvent
 }
 
 func (k *Kernel) happen(at Time, id uint64) {

@@ -43,9 +43,9 @@ func (p *Process) Readied() Wakeup { return p.woke }
 
 func (p *Process) noteWakeup() {
 	c := p.processor
-	_, claim := p.waitsOn.(*take)
+	_, claim := p.op.(*take)
 	p.woke = Wakeup{At: c.kernel.now, Claim: claim}
-	if !c.alarm.IsSet() { // or the running process is only paying, and has done nothing
+	if c.running != nil && c.running.state != resuming && !c.alarm.IsSet() { // or it has done nothing yet
 		p.woke.By = c.running
 	}
 }
@@ -78,8 +78,8 @@ func (k *Kernel) Waiting() *Deadlock {
 	d := &Deadlock{At: k.now}
 	for _, c := range k.processors {
 		for _, p := range c.processes {
-			if p.waitsOn != nil && p.waitsOn != Operation(&p.par) {
-				d.Waits = append(d.Waits, Wait{c.name, p.name, p.waitsOn.String()})
+			if p.state == waiting && p.op != Operation(&p.par) {
+				d.Waits = append(d.Waits, Wait{c.name, p.name, p.op.String()})
 			}
 		}
 	}

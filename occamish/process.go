@@ -14,10 +14,9 @@ type Process struct {
 	thread    *thread
 	next      *Process
 	owed      time.Duration // computed but not yet paid for
-	pending   Operation     // to begin once it has paid
-	waitsOn   Operation
+	op        Operation     // what it is owing before, or waiting on
+	state     state
 	priority  Priority
-	stopped   bool
 
 	name   string
 	body   func(*Process)
@@ -28,6 +27,16 @@ type Process struct {
 	wakeAt Time
 	woke   Wakeup
 }
+
+type state uint8
+
+const (
+	computing state = iota // its Go code runs, or will once it has the processor and has paid
+	owing                  // op begins once it has paid
+	waiting                // op has begun
+	resuming               // it has the processor, and its Go code is about to go on
+	ended
+)
 
 // An Operation is something that a process may have to wait for.
 type Operation interface {
@@ -50,10 +59,10 @@ func (p *Process) Priority() Priority { return p.priority }
 // State says what the process is doing: "running", "ready", or what it waits on.
 func (p *Process) State() string {
 	switch {
-	case p.stopped:
+	case p.state == ended:
 		return "ended"
-	case p.waitsOn != nil:
-		return "waits for " + p.waitsOn.String()
+	case p.state == waiting:
+		return "waits for " + p.op.String()
 	case p.processor.running == p:
 		return "running"
 	}
@@ -70,18 +79,40 @@ func (p *Process) Due() Time { return p.processor.kernel.now.Add(p.owed) }
 // Do pays for the process's work so far, begins op, and returns when op is over.
 func (p *Process) Do(op Operation) {
 	c := p.processor
-	switch {
-	case p.stopped:
-		if c.kernel.closed {
+	k := c.kernel
+	if op != nil && p.state != ended {
+		p.op, p.state = op, owing
+	}
+	switch end := k.now.Add(p.owed); {
+	case p.state == ended:
+		if k.closed {
 			panic(errClosed)
 		}
-	case p.owed > 0 && !c.payAtOnce(p):
-		p.pending = op
+	case p.owed > 0 && p.priority == Low && c.queued > 0:
 		c.work()
-	case op == nil || c.begin(p, op):
-		return
+	case p.owed > 0 && !k.isNext(end):
+		c.since = k.now
+		k.agenda.add(c.alarm, end)
+	default:
+		if p.owed > 0 { // nothing else can happen meanwhile, so the alarm can be left out
+			k.happen(end, c.alarm.id)
+			c.busy, p.owed = c.busy+p.owed, 0
+		}
+		if op == nil || c.begin(p) {
+			return
+		}
 	}
-	c.kernel.switchTo(c.kernel.next())
+	if t := k.next(); t != k.current {
+		// This is switchTo, written out because each return after a hand-over is mispredicted.
+		if b := k.swap(t); b.yieldDue {
+			b.next()
+		} else {
+			b.yield(struct{}{})
+		}
+		if k.closed {
+			panic(errClosed)
+		}
+	}
 }
 
 // Now pays for the process's work so far and returns the virtual time.
@@ -98,12 +129,17 @@ func (p *Process) settle() {
 
 // Wake ends the operation that p waits on, if it waits.
 func (p *Process) Wake() {
-	if p.waitsOn != nil {
-		if p.processor.kernel.tracer != nil {
-			p.noteWakeup()
-		}
-		p.waitsOn = nil
-		p.processor.schedule(p)
+	if p.state != waiting {
+		return
+	}
+	c := p.processor
+	if c.kernel.tracer != nil {
+		p.noteWakeup()
+	}
+	if p.state = computing; c.running == nil {
+		c.give(p)
+	} else {
+		c.schedule(p)
 	}
 }
 
@@ -141,7 +177,7 @@ func (endp) String() string { return "its end" }
 
 func (endp) Begin(p *Process) bool {
 	c, k := p.processor, p.processor.kernel
-	p.stopped = true
+	p.state = ended
 	i := slices.Index(c.processes, p)
 	c.processes = slices.Delete(c.processes, i, i+1)
 	k.spare = append(k.spare, p.thread)

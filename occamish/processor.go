@@ -23,14 +23,15 @@ type Megahertz int
 type Processor struct {
 	kernel      *Kernel
 	name        string
-	picoseconds int64 // in a cycle
+	picoseconds uint64 // in a cycle
 
 	running     *Process
 	interrupted *Process // the low-priority process that a high one pre-empted
 	ready       [2]fifo
 	alarm       *Alarm // when running has paid what it owes, or is sliced
 	since       Time   // when running began to pay
-	sliceEnd    Time
+	sliceStart  Time
+	queued      int // ready or interrupted
 
 	processes []*Process
 	busy      time.Duration
@@ -41,7 +42,7 @@ type Processor struct {
 
 // NewProcessor returns an idle processor. A T805 of the thesis runs at 25 MHz.
 func (k *Kernel) NewProcessor(name string, clock Megahertz) *Processor {
-	c := &Processor{kernel: k, name: name, picoseconds: 1e6 / int64(max(clock, 1)), alarm: k.NewAlarm(nil)}
+	c := &Processor{kernel: k, name: name, picoseconds: 1e6 / uint64(max(clock, 1)), alarm: k.NewAlarm(nil)}
 	c.alarm.processor = c
 	k.processors = append(k.processors, c)
 	return c
@@ -85,12 +86,12 @@ func (c *Processor) Halt(err error) {
 	c.halted, c.err = true, err
 	c.alarm.Cancel()
 	for _, p := range c.processes {
-		p.stopped, p.waitsOn = true, nil
+		p.state = ended
 		if p.timer != nil {
 			p.timer.Cancel()
 		}
 	}
-	c.running, c.interrupted, c.ready, c.processes = nil, nil, [2]fifo{}, nil
+	c.running, c.interrupted, c.ready, c.queued, c.processes = nil, nil, [2]fifo{}, 0, nil
 	if c.onHalt != nil {
 		c.onHalt()
 	}

@@ -10,38 +10,54 @@ func (c *Processor) schedule(p *Process) {
 	}
 	if p.priority == Low && c.ready[Low].head == nil {
 		// A process alone on the processor has been starting new slices unseen.
-		if late := c.kernel.now - c.sliceEnd; late > 0 {
-			c.sliceEnd += (late/(2*slicePeriod) + 1) * 2 * slicePeriod
+		if late := c.kernel.now - c.sliceEnd(); late > 0 {
+			c.sliceStart += (late/(2*slicePeriod) + 1) * 2 * slicePeriod
 		}
 	}
 	c.ready[p.priority].push(p)
+	c.queued++
 	if c.running.priority == Low && c.alarm.IsSet() {
 		c.pay()
 		c.work()
 	}
 }
 
+// sliceEnd returns when the low-priority process that holds the processor must yield to another.
+func (c *Processor) sliceEnd() Time { return (c.sliceStart/slicePeriod + 2) * slicePeriod }
+
 // dispatch gives the processor, which nobody holds, to whoever is next.
 func (c *Processor) dispatch() {
-	c.running = nil
 	switch {
 	case c.ready[High].head != nil:
+		c.queued--
 		c.give(c.ready[High].pop())
 	case c.interrupted != nil:
+		c.queued--
 		c.running, c.interrupted = c.interrupted, nil
 		c.kernel.trace(c.running, Runs)
 		c.work()
 	case c.ready[Low].head != nil:
+		c.queued--
 		c.give(c.ready[Low].pop())
+	default:
+		c.running = nil
 	}
 }
 
+// give hands p the processor. If p owes nothing it goes on within the present event.
 func (c *Processor) give(p *Process) {
+	k := c.kernel
 	c.running = p
 	if p.priority == Low {
-		c.sliceEnd = (c.kernel.now/slicePeriod + 2) * slicePeriod
+		c.sliceStart = k.now
 	}
-	c.kernel.trace(p, Runs)
+	if p.owed == 0 && p.state == computing {
+		k.resuming.push(p)
+		p.state = resuming
+		k.trace(p, Runs)
+		return
+	}
+	k.trace(p, Runs)
 	c.work()
 }
 
@@ -52,14 +68,16 @@ func (c *Processor) work() {
 	end := c.since.Add(p.owed)
 	if p.priority == Low {
 		if high := c.ready[High].head; high != nil {
+			c.alarm.Cancel()
 			c.kernel.trace(p, Yields)
 			c.interrupted = p
+			c.queued++
 			high.Compute(preemptCycles)
 			c.dispatch()
 			return
 		}
 		if c.ready[Low].head != nil {
-			end = min(end, c.sliceEnd)
+			end = min(end, c.sliceEnd())
 		}
 	}
 	c.alarm.Set(end)
@@ -71,58 +89,37 @@ func (c *Processor) pay() {
 	c.busy += paid
 }
 
-// payAtOnce moves the clock over p's debt if nothing else can happen meanwhile.
-// It counts the same event that work's alarm would, only without the agenda.
-func (c *Processor) payAtOnce(p *Process) bool {
-	k := c.kernel
-	end := k.now.Add(p.owed)
-	if !k.isNext(end) || p.priority == Low && (c.ready[High].head != nil || c.ready[Low].head != nil) {
-		return false
-	}
-	k.happen(end, c.alarm.id)
-	c.busy += p.owed
-	p.owed = 0
-	return true
+// slice sends the running process to the back of the queue.
+func (c *Processor) slice() {
+	c.kernel.trace(c.running, Yields)
+	c.ready[Low].push(c.running)
+	c.queued++
+	c.dispatch()
 }
 
-// ring handles the processor's alarm. It returns the process whose Go code is
-// to go on, if any.
-func (c *Processor) ring() *Process {
-	p := c.running
-	c.pay()
-	if p.owed > 0 {
-		c.kernel.trace(p, Yields)
-		c.ready[Low].push(p)
-		c.dispatch()
-		return nil
-	}
-	op := p.pending
-	p.pending = nil
-	if op == nil || c.begin(p, op) {
-		return p
-	}
-	return nil
-}
-
-// begin starts op for the running process, and reports whether it may go on.
-func (c *Processor) begin(p *Process, op Operation) bool {
-	if !op.Begin(p) {
-		if c.running == p {
-			p.waitsOn = op
-			c.kernel.trace(p, Waits)
-			c.dispatch()
+// begin starts the running process's operation, and reports whether it may go on.
+func (c *Processor) begin(p *Process) bool {
+	if p.op.Begin(p) {
+		if p.state = computing; p.priority == High || c.ready[High].head == nil {
+			return true
 		}
-		return false
-	}
-	if p.priority == Low && c.ready[High].head != nil {
 		c.work()
 		return false
 	}
-	return true
+	if p.state == owing { // and not ended
+		p.state = waiting
+		c.kernel.trace(p, Waits)
+		if c.queued == 0 {
+			c.running = nil
+		} else {
+			c.dispatch()
+		}
+	}
+	return false
 }
 
 func (c *Processor) duration(n Cycles) time.Duration {
-	return time.Duration(int64(n) * c.picoseconds / 1000)
+	return time.Duration(uint64(n) * c.picoseconds / 1000)
 }
 
 // A fifo is a queue of processes, linked as the T805 links its own.

@@ -58,22 +58,24 @@ func (ts *threads) threadFor(p *Process) *thread {
 	return t
 }
 
+// switchTo is for the driver: it runs t, and returns when the driver is next.
 func (ts *threads) switchTo(t *thread) {
-	self := ts.current
-	if t == self {
+	if t == ts.current {
 		return
 	}
-	b := t.berth
-	self.berth, ts.current = b, t
-	b.yieldDue = !b.yieldDue
-	if b.yieldDue {
+	if b := ts.swap(t); b.yieldDue {
 		b.next()
 	} else {
 		b.yield(struct{}{})
 	}
-	if ts.closed && self != &ts.driver {
-		panic(errClosed)
-	}
+}
+
+// swap gives the current thread t's berth, and returns it for the hand-over.
+func (ts *threads) swap(t *thread) *berth {
+	b := t.berth
+	ts.current.berth, ts.current = b, t
+	b.yieldDue = !b.yieldDue
+	return b
 }
 
 // unwind ends every goroutine. One that exits wakes the sleeper in the berth it
