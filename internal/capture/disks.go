@@ -30,7 +30,7 @@ func (t *Timeline) endDisk(id topology.NodeID) {
 // writeDisk writes the latest command, and what followed it before the next,
 // by which time the drive has been so busy in all.
 func (t *Timeline) writeDisk(id topology.NodeID, next occamish.Time, busy time.Duration) {
-	d, row := &t.disks[id], track{id, diskTrack, "disk"}
+	d, row := &t.disks[id], track{id, diskTrack, "disk drive"}
 	start, result := d.last.Start, &d.last.Result
 	end := min(result.Done, next) // a reset node does not wait for the answer
 

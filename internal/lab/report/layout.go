@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"tramway/topology"
@@ -125,13 +126,13 @@ func (l *layout) course(from, to topology.Port) course {
 	if l.net.Rows > 0 && peer == to {
 		reach = gapY / 3.0
 	} else if a.out == b.out { // the further apart, the wider the bow
-		apart := max(a.at.y-b.at.y, b.at.y-a.at.y)
+		apart := math.Abs(a.at.y - b.at.y)
 		reach = gapX * apart / (apart + l.box.y + gapY)
 	}
 	c, d := a.ahead(reach), b.ahead(reach)
 	middle := point{(a.at.x + b.at.x + 3*(c.x+d.x)) / 8, (a.at.y + b.at.y + 3*(c.y+d.y)) / 8}
-	if a.out.x == 0 && a.at.x == b.at.x { // clear of the cable that crosses the gap
-		middle.y -= gapY / 4
+	if l.net.Rows > 0 { // clear of the cable that wraps around along the gap
+		middle = middle.plus(-8*math.Abs(a.out.x), -gapY/4*math.Abs(a.out.y))
 	}
 	return course{fmt.Sprintf("M%v C%v %v %v", a.at, c, d, b.at), middle}
 }
@@ -153,7 +154,7 @@ func (l *layout) wrapAround(a, b socket) course {
 		turn.y = last.at.y + l.box.y/2 + gapY/2
 		back.y, label.y = turn.y, (label.y+turn.y)/2
 	} else {
-		turn.x = last.at.x + l.box.x/2 + gapX/2
+		turn.x = last.at.x + l.box.x/2 + gapX - 14
 		back.x, label.x = turn.x, (label.x+turn.x)/2
 	}
 	return course{fmt.Sprintf("M%v L%v %v %v %v %v", a.at, from, turn, back, to, b.at), label}

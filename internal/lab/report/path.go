@@ -62,7 +62,6 @@ type trail struct {
 type nodeTrail struct {
 	running  *occamish.Process
 	arrivals [nodes.Links]handover
-	ended    handover // the last branch of a PAR
 }
 
 type processTrail struct {
@@ -70,7 +69,8 @@ type processTrail struct {
 	left     occamish.Time // when it lost the processor
 	yielded  bool
 	over     bool
-	command  handover
+	parent   *processTrail
+	awaited  handover  // its SCSI command, or the branch of its PAR that ended last
 	arrivals *handover // if it is a router's input
 }
 
@@ -106,7 +106,7 @@ func (t *trail) leg(id legID) *leg {
 func (t *trail) process(id topology.NodeID, p *occamish.Process, change occamish.Change) {
 	node, own, now := &t.nodes[id], t.processes[p], t.m.Now()
 	if own == nil {
-		own = new(processTrail)
+		own = &processTrail{parent: t.processes[p.Readied().By]}
 		if digit, ok := strings.CutPrefix(p.Name(), "path.in"); ok && len(digit) == 1 && digit[0]-'0' < nodes.Links {
 			own.arrivals = &node.arrivals[digit[0]-'0']
 		}
@@ -116,7 +116,7 @@ func (t *trail) process(id topology.NodeID, p *occamish.Process, change occamish
 	case occamish.Runs:
 		ready, cause := own.left, own.stint
 		if !own.yielded {
-			ready, cause = p.Readied().At, t.waker(node, own, p.Readied())
+			ready, cause = p.Readied().At, t.waker(own, p.Readied())
 		}
 		if ready < now {
 			cause = t.add(queue, ready, cause)
@@ -124,7 +124,10 @@ func (t *trail) process(id topology.NodeID, p *occamish.Process, change occamish
 		stint := t.add(processor, now, cause)
 		t.leg(stint).earlier, own.stint, node.running = own.stint, stint, p
 	case occamish.Ends:
-		node.running, node.ended, own.over = nil, handover{own.stint, now}, true
+		node.running, own.over = nil, true
+		if own.parent != nil {
+			own.parent.awaited = handover{own.stint, now}
+		}
 		t.sweep()
 	default:
 		node.running, own.left, own.yielded = nil, now, change == occamish.Yields
@@ -140,18 +143,16 @@ func (t *trail) sweep() {
 }
 
 // waker returns the leg whose end made a process ready.
-func (t *trail) waker(node *nodeTrail, own *processTrail, w occamish.Wakeup) legID {
+func (t *trail) waker(own *processTrail, w occamish.Wakeup) legID {
 	switch {
 	case w.Claim:
 		return t.add(queue, own.left, own.stint)
 	case w.By != nil:
 		return t.stintAt(w.By, w.At)
-	case own.command.at == w.At:
-		return own.command.leg
+	case own.awaited.at == w.At:
+		return own.awaited.leg
 	case own.arrivals != nil && own.arrivals.at == w.At:
 		return own.arrivals.leg
-	case node.ended.at == w.At:
-		return node.ended.leg
 	}
 	return t.add(timer, own.left, own.stint)
 }
@@ -196,7 +197,7 @@ func (t *trail) command(id topology.NodeID, c nodes.Command) {
 			last, at = t.add(cost(c), at, last), at.Add(d)
 		}
 	}
-	own.command = handover{last, c.Result.Done}
+	own.awaited = handover{last, c.Result.Done}
 }
 
 // bill follows the path back from the root's running process to start, so its

@@ -47,7 +47,7 @@ func newPicture(m *emu.Machine, height float64) *picture {
 	net := &m.Config().Network
 	box := point{84, height}
 	for i, n := range net.Nodes {
-		box.x = max(box.x, 14+textWidth(shorten(n.Name), 14), 10+textWidth(shorten(p.job(topology.NodeID(i))), 11))
+		box.x = max(box.x, 28+textWidth(shorten(n.Name), 15), 18+textWidth(shorten(p.job(topology.NodeID(i))), 11))
 	}
 	p.layout = newLayout(net, box, 34)
 	return p

@@ -124,6 +124,18 @@ func TestDepthAddsQueueingAndNoSeeks(t *testing.T) {
 	}
 }
 
+// Nothing times out in a healthy machine, so a timer on a path would be a cause that was missed.
+func TestEveryWaitIsTracedToItsCause(t *testing.T) {
+	for _, config := range []string{"thesis", "async-backup", "control-cache", "variable-segments", "virtual-striping"} {
+		m := build(t, config, "array.depth=8")
+		got := bills(t, m)
+		play(t, m, 400, 0.3)
+		if got[timer] != 0 {
+			t.Errorf("%s: billed %v", config, *got)
+		}
+	}
+}
+
 func TestATimeOutIsBilledToTheTimer(t *testing.T) {
 	m := build(t, "thesis", "cache.blocks=60", `faults=["link:20-10@#10"]`)
 	got := bills(t, m)
