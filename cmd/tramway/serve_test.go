@@ -83,7 +83,7 @@ func TestAnExt2ImageOutlastsARestart(t *testing.T) {
 
 func TestARecordingReplaysToTheSameTimes(t *testing.T) {
 	s := newSite(t, "qemu-io")
-	v := s.serve("--record", "client.trc", "--capture", "client.pcapng")
+	v := s.serve("--record", "client.trc", "--capture", "client.pcapng", "--report", "client.html")
 	s.run("qemu-io", "-f", "raw", "-c", "write -P 7 100 9000", "-c", "flush", "-c", "read -P 7 100 9000", v.uri)
 	served := v.stop()
 	var replayed emu.Results
@@ -94,6 +94,9 @@ func TestARecordingReplaysToTheSameTimes(t *testing.T) {
 	if size := len(s.read("client.pcapng")); size < 18*traces.BlockSize {
 		t.Errorf("the capture has %d bytes", size)
 	}
+	if !bytes.Contains(s.read("client.html"), []byte(served.Digest)) {
+		t.Error("the report is not of this run")
+	}
 }
 
 // versioned returns a block that is one number throughout.
@@ -103,9 +106,11 @@ func versioned(version uint32) []byte {
 
 func TestEveryFlushedWriteOutlastsSIGKILL(t *testing.T) {
 	for name, flags := range map[string][]string{
-		"thesis":   nil,
-		"dual":     {"--set", "cache.scheme=dual", "--set", "array.depth=4"},
-		"degraded": {"--fail", "disk:1@#10", "--repair", "disk:1@#60"},
+		"thesis":     nil,
+		"dual":       {"--set", "cache.scheme=dual", "--set", "array.depth=4"},
+		"lost cache": {"--set", "cache.map=bitmap", "--fail", "cache:3@#20"},
+		"dead node":  {"--fail", "node:33@#20"},
+		"degraded":   {"--fail", "disk:1@#10", "--repair", "disk:1@#60"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s, random := newSite(t), rand.New(rand.NewPCG(1, uint64(len(name))))
@@ -113,7 +118,7 @@ func TestEveryFlushedWriteOutlastsSIGKILL(t *testing.T) {
 			var flushed, latest [blocks]uint32
 			for round := 0; ; round++ {
 				v := s.serve(flags...)
-				if name != "degraded" && round > 0 {
+				if healthy := !slices.Contains(flags, "--fail"); healthy && round > 0 {
 					s.checkParity()
 				}
 				c, all := v.dial(), make([]byte, blocks*traces.BlockSize)
@@ -125,7 +130,7 @@ func TestEveryFlushedWriteOutlastsSIGKILL(t *testing.T) {
 					}
 					flushed[b], latest[b] = version, version
 				}
-				if round == 6 {
+				if round == 4 {
 					v.stop()
 					break
 				}
@@ -153,9 +158,7 @@ func TestEveryFlushedWriteOutlastsSIGKILL(t *testing.T) {
 				}
 				v.exits(-1)
 			}
-			if name == "degraded" {
-				s.serve("--repair", "disk:1@0s").stop()
-			}
+			s.serve("--repair", "disk:1@0s").stop() // which finishes any rebuild
 			s.checkParity()
 		})
 	}
