@@ -3,7 +3,6 @@ package emu
 import (
 	"encoding/binary"
 	"hash/crc32"
-	"maps"
 	"slices"
 
 	"tramway/traces"
@@ -11,8 +10,8 @@ import (
 
 // A ledger remembers a checksum of what each block should hold.
 type ledger struct {
-	pages map[traces.Block]*page // by first block
-	used  bool                   // blocks not written in this run may hold anything
+	pages []*page // as far as the last in use
+	used  bool    // blocks not written in this run may hold anything
 	// earlier holds what else a block may hold, since a write that fails may or may not have happened.
 	earlier map[traces.Block][]uint32
 }
@@ -29,8 +28,8 @@ var (
 )
 
 func (l *ledger) entry(b traces.Block) entry {
-	if p := l.pages[b&^(pageBlocks-1)]; p != nil && p[b%pageBlocks].version > 0 {
-		return p[b%pageBlocks]
+	if i := int(b / pageBlocks); i < len(l.pages) && l.pages[i] != nil && l.pages[i][b%pageBlocks].version > 0 {
+		return l.pages[i][b%pageBlocks]
 	}
 	return entry{sum: blankSum}
 }
@@ -62,16 +61,14 @@ func (l *ledger) enter(b traces.Block, data []byte, failed bool) {
 	case len(l.earlier) > 0:
 		delete(l.earlier, b)
 	}
-	first := b &^ (pageBlocks - 1)
-	p := l.pages[first]
-	if p == nil {
-		if l.pages == nil {
-			l.pages = map[traces.Block]*page{}
-		}
-		p = new(page)
-		l.pages[first] = p
+	i := int(b / pageBlocks)
+	if i >= len(l.pages) {
+		l.pages = append(l.pages, make([]*page, i+1-len(l.pages))...)
 	}
-	p[b%pageBlocks] = entry{max(old.version+1, 1), crc32.Checksum(data, castagnoli)}
+	if l.pages[i] == nil {
+		l.pages[i] = new(page)
+	}
+	l.pages[i][b%pageBlocks] = entry{max(old.version+1, 1), crc32.Checksum(data, castagnoli)}
 }
 
 func (l *ledger) knows(b traces.Block) bool { return !l.used || l.entry(b).version > 0 }
@@ -83,9 +80,9 @@ func (l *ledger) agrees(b traces.Block, data []byte) bool {
 
 // written yields the blocks written in this run, in order.
 func (l *ledger) written(yield func(traces.Block) bool) {
-	for _, first := range slices.Sorted(maps.Keys(l.pages)) {
-		for i, e := range l.pages[first] {
-			if e.version > 0 && !yield(first+traces.Block(i)) {
+	for i, p := range l.pages {
+		for j := 0; p != nil && j < len(p); j++ {
+			if p[j].version > 0 && !yield(traces.Block(i)*pageBlocks+traces.Block(j)) {
 				return
 			}
 		}

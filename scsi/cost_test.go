@@ -29,8 +29,8 @@ func TestSparseMediaKeepsOnlyBlocksThatHeldSomething(t *testing.T) {
 	h.must(Write10(200_000, 1), fill(1, 1))
 	h.must(Write10(200_000, 1).WithFUA(), fill(0, 1))
 	h.reads(200_000, 0)
-	if len(media.blocks) != 1 {
-		t.Errorf("%d blocks are stored, want 1", len(media.blocks))
+	if media.count != 1 {
+		t.Errorf("%d blocks are stored, want 1", media.count)
 	}
 }
 

@@ -113,7 +113,7 @@ func (m *image) Sync() error {
 
 // first returns the first byte of a block.
 func (s *Sparse) first(lba LBA) byte {
-	if block := s.blocks[lba]; block != nil {
+	if block := s.block(lba); block != nil {
 		return block[0]
 	}
 	return 0

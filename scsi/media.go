@@ -14,8 +14,20 @@ type Media interface {
 // Sparse is Media in host memory, which it takes only for blocks that have held something other than zeros.
 // Its methods never fail.
 type Sparse struct {
-	blocks map[LBA]*[BlockSize]byte
-	slab   [][BlockSize]byte // not yet handed out
+	pages []*page           // as far as the last in use
+	slab  [][BlockSize]byte // not yet handed out
+	count int
+}
+
+const pageBlocks = 128
+
+type page [pageBlocks]*[BlockSize]byte
+
+func (s *Sparse) block(lba LBA) *[BlockSize]byte {
+	if i := int(lba / pageBlocks); i < len(s.pages) && s.pages[i] != nil {
+		return s.pages[i][lba%pageBlocks]
+	}
+	return nil
 }
 
 // Slabs grow with the contents, so that a thousand nearly blank drives stay small.
@@ -26,7 +38,7 @@ func NewSparse() *Sparse { return &Sparse{} }
 
 // ReadBlock copies a block out.
 func (s *Sparse) ReadBlock(lba LBA, block []byte) error {
-	if stored := s.blocks[lba]; stored != nil {
+	if stored := s.block(lba); stored != nil {
 		copy(block, stored[:])
 	} else {
 		clear(block)
@@ -36,7 +48,7 @@ func (s *Sparse) ReadBlock(lba LBA, block []byte) error {
 
 // WriteBlock copies a block in.
 func (s *Sparse) WriteBlock(lba LBA, block []byte) error {
-	stored := s.blocks[lba]
+	stored := s.block(lba)
 	if stored == nil {
 		if *(*[BlockSize]byte)(block) == [BlockSize]byte{} {
 			return nil
@@ -48,15 +60,20 @@ func (s *Sparse) WriteBlock(lba LBA, block []byte) error {
 }
 
 func (s *Sparse) add(lba LBA) *[BlockSize]byte {
-	if s.blocks == nil {
-		s.blocks = make(map[LBA]*[BlockSize]byte)
+	i := int(lba / pageBlocks)
+	if i >= len(s.pages) {
+		s.pages = append(s.pages, make([]*page, i+1-len(s.pages))...)
+	}
+	if s.pages[i] == nil {
+		s.pages[i] = new(page)
 	}
 	if len(s.slab) == 0 {
-		s.slab = make([][BlockSize]byte, min(max(len(s.blocks)/4, minSlab), maxSlab))
+		s.slab = make([][BlockSize]byte, min(max(s.count/4, minSlab), maxSlab))
 	}
 	stored := &s.slab[0]
 	s.slab = s.slab[1:]
-	s.blocks[lba] = stored
+	s.pages[i][lba%pageBlocks] = stored
+	s.count++
 	return stored
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
@@ -42,7 +43,7 @@ func (f *configFlags) loadFor(e *env, name string, origin traces.Origin) (*topol
 }
 
 func (f *configFlags) addFaults(cfg *topology.Config) (*topology.Config, error) {
-	for i, text := range append(f.Fail, f.Repair...) {
+	for i, text := range slices.Concat(f.Fail, f.Repair) {
 		fault, err := cfg.ParseFault(text, i >= len(f.Fail))
 		if err != nil {
 			return nil, err

@@ -41,8 +41,10 @@ func Results(w io.Writer, r *emu.Results) {
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(w, "%-12s%s\n", label, fmt.Sprintf(format, args...))
 	}
-	line("hit rates", "read %s; write data %s, parity %s, both %s", percent(r.Read.Hits, r.Read.Count),
-		percent(r.Write.DataHits, r.Write.Count), percent(r.Write.ParityHits, r.Write.Count), percent(r.Write.BothHits, r.Write.Count))
+	if anyHit(r) {
+		line("hit rates", "read %s; write data %s, parity %s, both %s", percent(r.Read.Hits, r.Read.Count),
+			percent(r.Write.DataHits, r.Write.Count), percent(r.Write.ParityHits, r.Write.Count), percent(r.Write.BothHits, r.Write.Count))
+	}
 	line("links", "%s", busiest(r.Links))
 	line("disks", "%s", busiest(r.Disks))
 	line("processors", "%s", busiest(r.Processors))
@@ -70,13 +72,16 @@ func Results(w io.Writer, r *emu.Results) {
 	line(label, "%d blocks read; %s; %d wrong, %d unavailable", v.Checked, stripes, v.Wrong, v.Unavailable)
 }
 
+// anyHit is false for a design with no cache, whose cases would say nothing.
+func anyHit(r *emu.Results) bool { return r.Read.Hits+r.Write.DataHits+r.Write.ParityHits > 0 }
+
 func times(w io.Writer, r *emu.Results) {
 	fmt.Fprintf(w, "%-14s%10s%8s%11s%11s%11s\n", "", "count", "share", "mean ms", "p50 ms", "p99 ms")
 	total := func(name string, t emu.Times) {
 		fmt.Fprintf(w, "%-14s%10d%8s%11.2f%11.2f%11.2f\n", name, t.Count, "", t.MeanMS, t.P50MS, t.P99MS)
 	}
 	part := func(name string, c emu.Case, of int64) {
-		if c.Count > 0 {
+		if c.Count > 0 && anyHit(r) {
 			fmt.Fprintf(w, "  %-12s%10d%8s%11.2f\n", name, c.Count, percent(c.Count, of), c.MeanMS)
 		}
 	}
