@@ -2,6 +2,7 @@
 package norebuild
 
 import (
+	"fmt"
 	"slices"
 
 	"tramway/firmware"
@@ -11,11 +12,13 @@ import (
 
 // Check refuses a config that asks for a rebuild.
 func Check(cfg *topology.Config) error {
-	switch {
-	case cfg.Array.Rebuild == topology.RebuildSpare:
+	if cfg.Array.Rebuild == topology.RebuildSpare {
 		return cfg.Errorf("array.rebuild", "the %s firmware cannot rebuild a disk onto a spare", cfg.Firmware)
-	case slices.ContainsFunc(cfg.Faults, needsRebuild):
-		return cfg.Errorf("repairs", "the %s firmware cannot rebuild what was lost; only a link can be repaired", cfg.Firmware)
+	}
+	if i := slices.IndexFunc(cfg.Faults, needsRebuild); i >= 0 {
+		// The repair may have come from a flag, so it is named and no line is.
+		return &topology.Error{File: cfg.Name, Cause: fmt.Sprintf(
+			"repair %s: the %s firmware cannot rebuild what was lost; only a link can be repaired", cfg.FaultString(cfg.Faults[i]), cfg.Firmware)}
 	}
 	return nil
 }
