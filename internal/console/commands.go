@@ -213,13 +213,13 @@ func scriptCommands() []command {
 
 ` + "`assert parity BLOCK` is short for `assert parity BLOCK == holds`.",
 	}, {
-		name: "source", args: "FILE", run: (*console).source, complete: completeFile,
+		name: "source", args: "FILE", run: onFile((*console).source), complete: completeFile,
 		summary: "Carry out the commands in a file.",
 	}, {
-		name: "save", args: "FILE", run: (*console).save, complete: completeFile,
+		name: "save", args: "FILE", run: onFile((*console).save), complete: completeFile,
 		summary: "Save the position, what was typed, and the breakpoints.",
 	}, {
-		name: "load", args: "FILE", run: (*console).load, complete: completeFile,
+		name: "load", args: "FILE", run: onFile((*console).load), complete: completeFile,
 		summary: "Go to a saved position.",
 		details: "The console must have the same config and requests. If it has not, it says what differs, and stays where it is.",
 	}, {

@@ -147,8 +147,10 @@ func (x *execution) advance(limit emu.Limit) (stop emu.Stop, timeUp bool) {
 		host := hostState{slices.Clone(x.host.open), x.host.last}
 		t.checkpoints = append(t.checkpoints, checkpoint{x.m.Now(), x.digest(), x.packets.clone(), host})
 	}
-	if stop == emu.Idle && x.nextAction() != nil && x.nextAction().Events == events {
-		stop = emu.AtLimit
+	if a := x.nextAction(); a != nil && stop == emu.Idle {
+		if stop = emu.AtLimit; a.Events > events {
+			x.failure = errDiverged
+		}
 	}
 	return stop, limit.Until > 0 && (stop == emu.AtLimit || stop == emu.Idle) && events-from < step.Events
 }
@@ -192,7 +194,8 @@ func (x *execution) reach(ctx context.Context, p position) error {
 			return errDiverged
 		}
 	}
-	if x.wait(p.Time); x.m.Events() != p.Events || p.Time != 0 && x.m.Now() != p.Time {
+	// A machine that is stuck keeps the time of its last event.
+	if x.wait(p.Time); x.m.Events() != p.Events || p.Time != 0 && x.m.Now() != p.Time && x.failure == nil {
 		return errDiverged
 	}
 	return nil

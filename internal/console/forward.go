@@ -94,7 +94,9 @@ func (c *console) stopReason(stop emu.Stop, mo motion, active bool) string {
 	switch {
 	case stop == emu.Ended:
 		return "The run has ended"
-	case x.nextAction() != nil || x.endIsAutomatic() && x.m.Drained() || mo.past:
+	case x.nextAction() != nil || x.endIsAutomatic() && x.m.Drained() || mo.until > 0:
+		return ""
+	case stop == emu.Drained && mo.past:
 		return ""
 	case stop == emu.Drained && x.m.Storage() == nil:
 		return "The root's program has ended"
@@ -213,7 +215,7 @@ func (c *console) until(args []string) error {
 }
 
 func (c *console) runTo(when occamish.Time) error {
-	err := c.move(motion{until: when, past: true})
+	err := c.move(motion{until: when})
 	if err == nil && c.x.m.Now() == when {
 		c.where()
 	}

@@ -108,14 +108,14 @@ func TestVersion1OfASavedPositionIsRead(t *testing.T) {
 }
 
 func TestASavedPositionReopens(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "here.json")
+	path := filepath.Join(t.TempDir(), "my place.json")
 	save := "save " + join([]string{path})
 	r := newRig(t, small("array.depth=3"), 300)
 	r.do("next 150", `write 3 "\xff\x00 x"`, "until +1us", "fail link:20-10", "inject root>24 op ping to 33", "step 7", "break scsi time +1s", "watch 3", save)
 	first := must(readSaved(path))
 
 	other := newRig(t, small("array.depth=3"), 300)
-	if other.do("write 9", "next 200", "load "+join([]string{path})); other.state() != r.state() {
+	if other.do("write 9", "next 200", "load "+path); other.state() != r.state() {
 		t.Fatalf("saved:\n%s\nreopened:\n%s", r.state(), other.state())
 	}
 	if other.do(save); !reflect.DeepEqual(must(readSaved(path)), first) {

@@ -35,10 +35,7 @@ type saved struct {
 	Config      string   `json:"config"`
 }
 
-func (c *console) save(args []string) error {
-	if len(args) != 1 {
-		return errUsage
-	}
+func (c *console) save(path string) error {
 	x := c.x
 	s := saved{
 		Format: savedFormat, Version: savedVersion, Invocation: c.options.Invocation, Firmware: x.m.Design().Name,
@@ -50,10 +47,10 @@ func (c *console) save(args []string) error {
 	}
 	text, err := json.MarshalIndent(s, "", "  ")
 	if err == nil {
-		err = safefile.WriteFile(args[0], append(text, '\n'))
+		err = safefile.WriteFile(path, append(text, '\n'))
 	}
 	if err == nil {
-		c.printf("Saved event %d in %s.", s.Position.Events, args[0])
+		c.printf("Saved event %d in %s.", s.Position.Events, path)
 	}
 	return err
 }
@@ -92,11 +89,8 @@ func readSaved(path string) (*saved, error) {
 	return s, nil
 }
 
-func (c *console) load(args []string) error {
-	if len(args) != 1 {
-		return errUsage
-	}
-	s, err := readSaved(args[0])
+func (c *console) load(path string) error {
+	s, err := readSaved(path)
 	if err != nil {
 		return err
 	}
@@ -109,7 +103,7 @@ func (c *console) load(args []string) error {
 		if s.Invocation != "" && s.Invocation != c.options.Invocation && c.ctx.Err() == nil {
 			err = fmt.Errorf("%w\nIt was saved in: %s", err, s.Invocation)
 		}
-		return fmt.Errorf("%s cannot be reopened: %w", args[0], err)
+		return fmt.Errorf("%s cannot be reopened: %w", path, err)
 	}
 	if len(s.Actions) > 0 && s.Actions[0].Events < c.origin.Events {
 		c.origin = mark{}
@@ -180,7 +174,7 @@ func (c *console) reopen(s *saved) (*execution, error) {
 		err = x.failure
 	case x.input.fingerprint() != s.Requests:
 		err = errors.New("it had other requests, or timing, than this console has")
-	case err != nil || x.position() != s.Position || x.digest() != s.Digest:
+	case err != nil || x.digest() != s.Digest:
 		err = errors.New("the run goes differently now: the timing, the disks or the version of Tramway is not the same")
 	}
 	if err != nil {

@@ -57,7 +57,7 @@ func (c *console) execute(line string) (err error) {
 // runScript takes the commands of a console that has no terminal.
 func (c *console) runScript() (err error) {
 	if path := c.options.Script; path != "" && path != "-" {
-		err = c.source([]string{path})
+		err = c.source(path)
 	} else {
 		err = c.readScript("standard input", c.options.Stdin)
 	}
@@ -70,19 +70,26 @@ func (c *console) runScript() (err error) {
 // deepest bounds scripts inside scripts.
 const deepest = 16
 
-func (c *console) source(args []string) error {
-	if len(args) != 1 {
-		return errUsage
+// onFile makes a command of a function of a path, which may hold spaces.
+func onFile(use func(c *console, path string) error) func(*console, []string) error {
+	return func(c *console, args []string) error {
+		if len(args) == 0 {
+			return errUsage
+		}
+		return use(c, strings.Join(args, " "))
 	}
+}
+
+func (c *console) source(path string) error {
 	if c.scripts == deepest {
-		return fmt.Errorf("scripts are nested %d deep; does %s source itself?", deepest, args[0])
+		return fmt.Errorf("scripts are nested %d deep; does %s source itself?", deepest, path)
 	}
-	f, err := os.Open(args[0])
+	f, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer f.Close()
-	return c.readScript(args[0], f)
+	return c.readScript(path, f)
 }
 
 // readScript reports each mistake and goes on. A failure ends it.
