@@ -102,7 +102,7 @@ func TestOwnFirmwareIsStepped(t *testing.T) {
 		goto start
 		assert counters.heard == 0`, false,
 		"middle>far #1 shout block 0 (root to far) arrives", "#2 shout block 0 done (far to root)", `3 bytes, "hey"`,
-		"root ------- middle* ---- far", "The root's program has ended", "6 packets in")
+		"-- far\nhost         spare        echo", "The root's program has ended", "6 packets in")
 }
 
 func TestStorageCommandsAndFaultyViewsDoNotEndTheConsole(t *testing.T) {

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"os"
@@ -49,6 +50,14 @@ func TestManual(t *testing.T) {
 		}
 	} else if fresh != manual {
 		t.Error("docs/console.md is stale: run go test ./internal/console -run Manual -update")
+	}
+}
+
+func TestManualsScriptPasses(t *testing.T) {
+	script := regexp.MustCompile("(?s)```text(.*?)```").FindSubmatch(must(os.ReadFile(manualPath)))[1]
+	var out strings.Builder
+	if err := Run(t.Context(), small(), Options{Stdin: bytes.NewReader(script), Stdout: &out, Stderr: &out}); err != nil {
+		t.Errorf("%v, after:\n%s", err, &out)
 	}
 }
 

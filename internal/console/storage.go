@@ -92,7 +92,7 @@ func (c *console) showCache(args []string) error {
 		for _, w := range c.x.m.Node(id).Windows() {
 			switch {
 			case !strings.Contains(w.Name, "cache"):
-				if w.Name != "router" {
+				if w.Name != "router" && !slices.ContainsFunc(others, func(try string) bool { return strings.HasSuffix(try, " "+w.Name) }) {
 					others = append(others, fmt.Sprintf("view %s %s", c.name(id), w.Name))
 				}
 				continue

@@ -78,7 +78,7 @@ func (c *console) answer(ctx context.Context, line string) bool {
 	case errors.Is(err, errQuit):
 		return false
 	case errors.Is(err, context.Canceled):
-		c.printf("\nInterrupted.")
+		c.printf("Interrupted.")
 		c.where()
 	case err != nil:
 		fmt.Fprintln(c.options.Stderr, err)

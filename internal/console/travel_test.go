@@ -109,6 +109,9 @@ func TestReverseContinueVisitsTheSameStops(t *testing.T) {
 		"break read hit block 198", "break request 3", "break time +2s", "break note fault", "watch 197",
 	} {
 		t.Run(stop, func(t *testing.T) {
+			if testing.Short() && stop != "break request 3" {
+				t.Skip("many runs")
+			}
 			r := newRig(t, small("array.depth=2"), 400)
 			r.do("next", "fail sector:1/0", "next 100", "fail sector:1/1", "goto start", stop)
 			var stops []position
