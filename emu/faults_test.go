@@ -161,6 +161,18 @@ func TestNodesThatWereOnlyCutOffComeBackWithTheirData(t *testing.T) {
 	}
 }
 
+func TestAFlushFailsPastWhatParityCovers(t *testing.T) {
+	for _, scheme := range []string{"distributed", "dual"} {
+		r := boot(t, append(small, "cache.scheme="+scheme)...)
+		for i, target := range []string{"disk:0", "node:11"} {
+			r.must(r.Fail(target))
+			if failed := r.do(traces.Flush, 0, nil).Failed; failed != (i == 1) {
+				t.Errorf("%s, %d disks down: failed is %v", scheme, i+1, failed)
+			}
+		}
+	}
+}
+
 func TestASlowNodeIsNotTakenForDead(t *testing.T) {
 	for _, sets := range [][]string{
 		{"drive.overhead=2s"},

@@ -82,7 +82,6 @@ func (c *sweepCommand) checkFlags(e *env) error {
 }
 
 func (c *sweepCommand) sweep(e *env) (report *sweep.Report, err error) {
-	c.Fail = slices.Clip(c.Fail) // addFaults appends to it, on every core
 	spec := sweep.Spec{Set: c.Set, Amend: c.addFaults, Workload: c.workload()}
 	if spec.Vary, err = c.axes(e); err != nil {
 		return nil, err

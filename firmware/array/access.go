@@ -102,7 +102,9 @@ func (l *lane) readModifyWrite(p *occamish.Process, op *firmware.Operation, data
 }
 
 // flush sends end to every member, and notes what must be kept with the drives.
-func (l *lane) flush(p *occamish.Process) {
+// It reports whether enough of them have a disk for parity to cover the rest.
+func (l *lane) flush(p *occamish.Process) bool {
+	var missing int
 	for again := true; again; again = l.recovered {
 		l.recovered = false
 		for _, m := range l.members {
@@ -113,9 +115,13 @@ func (l *lane) flush(p *occamish.Process) {
 		for len(l.open) > 0 {
 			l.await(p, l.FlushWait)
 		}
-		l.kept = l.snapshot()
+		l.kept, missing = l.snapshot(), 0
 		for _, m := range l.members {
+			if !m.working() {
+				missing++
+			}
 			l.release(p, m)
 		}
 	}
+	return missing <= 1
 }

@@ -106,7 +106,7 @@ func (f *front) serveHost(p *occamish.Process) {
 				f.destage(p, slot)
 			}
 			f.mourn()
-			f.pass(p, op.Kind, 0, nil)
+			op.Failed = !f.pass(p, op.Kind, 0, nil)
 		}
 		f.node.Host.Done(p, op)
 	}

@@ -106,14 +106,14 @@ func (l *lane) serve(p *occamish.Process, op *firmware.Operation) {
 	case firmware.Write:
 		l.write(p, op)
 	case firmware.Flush:
-		l.flush(p)
+		op.Failed = !l.flush(p)
 	case firmware.End:
 		// Writing the caches out may bring a failure to light, and so more work.
 		for first := true; first || l.busy(); first = false {
 			for l.busy() {
 				p.Delay(100 * time.Millisecond)
 			}
-			l.flush(p)
+			op.Failed = !l.flush(p)
 		}
 	}
 }
