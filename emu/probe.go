@@ -3,6 +3,8 @@ package emu
 import (
 	"errors"
 	"slices"
+	"strconv"
+	"strings"
 
 	"tramway/firmware"
 	"tramway/links"
@@ -63,7 +65,7 @@ func (m *Machine) rewire() {
 	for i, t := range m.trams {
 		id := topology.NodeID(i)
 		w := nodes.Watcher{
-			Note:  func(n nodes.Note) { m.note(id, n.Topic, n.Text) },
+			Note:  func(n nodes.Note) { m.note(id, n.Topic, m.nameNodes(n.Text)) },
 			Error: func(err error) { m.halted(id, err) },
 		}
 		if routes {
@@ -138,6 +140,20 @@ func (m *Machine) halted(id topology.NodeID, err error) {
 	}
 	m.stats.halts = append(m.stats.halts, err.Error())
 	m.note(id, "error", err.Error())
+}
+
+// nameNodes puts names in place of the addresses in a firmware's note.
+func (m *Machine) nameNodes(text string) string {
+	parts := strings.Split(text, "node #")
+	for i, part := range parts[1:] {
+		rest := strings.TrimLeft(part, "0123456789")
+		if id, err := strconv.Atoi(part[:len(part)-len(rest)]); err == nil && id < len(m.trams) {
+			parts[i+1] = m.trams[id].Name() + rest
+		} else {
+			parts[i+1] = "#" + part
+		}
+	}
+	return strings.Join(parts, "node ")
 }
 
 func (m *Machine) note(id topology.NodeID, topic, text string) {

@@ -93,7 +93,8 @@ func (n *Node) Work(p *occamish.Process, what string, cycles occamish.Cycles) {
 	}
 }
 
-// Note tells observers something. It takes no virtual time.
+// Note tells observers something. It takes no virtual time. Firmware knows other
+// nodes only by address: for "node #7", observers see that node's name.
 func (n *Node) Note(topic, format string, args ...any) {
 	if note := n.tram.watcher.Note; note != nil {
 		note(Note{topic, fmt.Sprintf(format, args...)})

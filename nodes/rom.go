@@ -26,8 +26,8 @@ const (
 
 // The first byte that a node is sent after reset. Any higher value is the length of a bootstrap.
 const (
-	PokeByte = 0 // then an address and a word
-	PeekByte = 1 // then an address; answered with a word
+	pokeByte = 0 // then an address and a word
+	peekByte = 1 // then an address; answered with a word
 )
 
 // A Program is what a bootstrap starts. It is told which link it came down.
@@ -41,11 +41,11 @@ type Library map[string]Program
 var ErrBootstrap = errors.New("the bootstrap is no program")
 
 // Peek returns the message that asks a reset node for the word at a.
-func Peek(a Address) []byte { return binary.LittleEndian.AppendUint32([]byte{PeekByte}, uint32(a)) }
+func Peek(a Address) []byte { return binary.LittleEndian.AppendUint32([]byte{peekByte}, uint32(a)) }
 
 // Poke returns the message that makes a reset node store w at a.
 func Poke(a Address, w Word) []byte {
-	b := binary.LittleEndian.AppendUint32([]byte{PokeByte}, uint32(a))
+	b := binary.LittleEndian.AppendUint32([]byte{pokeByte}, uint32(a))
 	return binary.LittleEndian.AppendUint32(b, uint32(w))
 }
 
@@ -62,10 +62,10 @@ func (n *Node) listen(p *occamish.Process) {
 		link := t.links[from]
 		link.In(p, buffer[:1])
 		switch length := int(buffer[0]); length {
-		case PokeByte:
+		case pokeByte:
 			link.In(p, buffer[:8])
 			t.store(Address(word(0)), word(4))
-		case PeekByte:
+		case peekByte:
 			link.In(p, buffer[:4])
 			link.Out(p, binary.LittleEndian.AppendUint32(nil, uint32(t.load(Address(word(0))))))
 		default:

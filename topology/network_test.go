@@ -18,7 +18,7 @@ func routes(c *Config) []string {
 	var all []string
 	for disk := range c.Array.Disks {
 		names, at := "root", root
-		for _, out := range c.Route(disk) {
+		for _, out := range c.RouteTo(c.Array.Disks[disk]) {
 			peer, ok := c.Network.Peer(out)
 			if !ok || out.Node != at {
 				names += " (broken)"
@@ -87,8 +87,8 @@ func TestFoundRoutesAreShortestAndShareTheRootsLinksEvenly(t *testing.T) {
 					t.Fatalf("%s: the route to %s is %s", size, node.Name, walked)
 				}
 				hops := 1 + min(node.Col, cols-1-node.Col) + max(node.Row-rows/2, rows/2-node.Row)
-				want(t, size+": hops to "+node.Name, len(c.Route(disk)), hops)
-				behind[c.Route(disk)[0].Link]++
+				want(t, size+": hops to "+node.Name, len(c.RouteTo(c.Array.Disks[disk])), hops)
+				behind[c.RouteTo(c.Array.Disks[disk])[0].Link]++
 			}
 			if d := behind[1] - behind[2]; d < -1 || d > 1 {
 				t.Errorf("%s: the root's links carry %v disks", size, behind)

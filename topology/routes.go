@@ -2,12 +2,9 @@ package topology
 
 import "slices"
 
-// Route returns the output ports that a packet takes from the root to the node
-// of that array index, in order. Together the routes form a tree, so a reply
+// RouteTo returns the output ports that a packet takes from the root to a
+// node, in order. Together the routes form a tree, so a reply
 // has one way back.
-func (c *Config) Route(disk int) []Port { return c.RouteTo(c.Array.Disks[disk]) }
-
-// RouteTo is Route for any node.
 func (c *Config) RouteTo(id NodeID) []Port {
 	var ports []Port
 	for ; id != root; id = c.feeds[id].Node {

@@ -87,7 +87,7 @@ func (c *Config) writeArray(add func(key, text string)) {
 			continue
 		}
 		var steps []string
-		for _, port := range c.Route(i) {
+		for _, port := range c.RouteTo(id) {
 			steps = append(steps, quote(n.name(port.Node)))
 		}
 		add("routes."+n.name(id), writeList(append(steps, disks[i])))

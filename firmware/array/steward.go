@@ -55,7 +55,7 @@ func (l *lane) moveToSpare(p *occamish.Process, m *member) {
 	}
 	if l.claim(p, m); !m.working() {
 		l.Spares = l.Spares[1:]
-		l.node.Note("spare", "disk %d moves to the spare at address %d", m.index, spare)
+		l.node.Note("spare", "disk %d moves to the spare, node #%d", m.index, spare)
 		l.dropMapsAt(m)
 		m.node = spare
 		l.startAfresh(p, m)
@@ -156,7 +156,7 @@ func (l *lane) repairMember(p *occamish.Process, m *member, node packet.Address,
 func (l *lane) reload(p *occamish.Process, node packet.Address) bool {
 	ok := l.node.Reload(p, topology.NodeID(node))
 	if ok {
-		l.node.Note("reloaded", "the node at address %d runs again", node)
+		l.node.Note("reloaded", "node #%d runs again", node)
 	}
 	return ok
 }

@@ -72,7 +72,7 @@ func (w *worker) writeMirror(at place, data []byte) (written bool) {
 // giveUp tells every controller that a disk is lost, before a write that it missed is acknowledged.
 func (w *worker) giveUp(r replica) {
 	if w.load(r.disk, diskState) != lostState {
-		w.node.Note("disk-lost", "giving up the disk at address %d", r.node)
+		w.node.Note("disk-lost", "giving up the disk of node #%d", r.node)
 		w.store(r.disk, diskState, lostState)
 	}
 }

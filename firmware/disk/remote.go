@@ -30,11 +30,11 @@ func Serve(n *firmware.Node, d *Drive) occamish.Branch {
 			result, seen := repeats.Seen(k)
 			var answer []byte
 			switch {
-			case k.Op == packet.DiskRead || k.Op == packet.DiskCommand: // harmless to repeat
+			case k.Op == packet.DiskRead: // harmless to repeat
 				if buffer == nil {
 					buffer = make([]byte, MaxBlocks*scsi.BlockSize)
 				}
-				answer, result = ask(p, d, k, buffer)
+				answer, result = read(p, d, k, buffer)
 			case seen:
 			case k.Op == packet.DiskWrite && len(k.Payload)%scsi.BlockSize == 0:
 				result = d.Write(p, k.Block, k.Payload)
@@ -52,23 +52,16 @@ func Serve(n *firmware.Node, d *Drive) occamish.Branch {
 	})
 }
 
-// ask serves a request whose payload is the length of the answer wanted, then any CDB.
-func ask(p *occamish.Process, d *Drive, k *route.Packet, buffer []byte) ([]byte, packet.Result) {
+// read serves a request whose payload is the length of the answer wanted.
+func read(p *occamish.Process, d *Drive, k *route.Packet, buffer []byte) ([]byte, packet.Result) {
 	if len(k.Payload) < 4 || binary.LittleEndian.Uint32(k.Payload) > uint32(len(buffer)) {
 		return nil, packet.BadOp
 	}
 	buffer = buffer[:binary.LittleEndian.Uint32(k.Payload)]
-	result := packet.BadOp
-	if k.Op == packet.DiskRead {
-		result = d.Read(p, k.Block, buffer)
-	} else if cdb, err := scsi.ParseCDB(k.Payload[4:]); err == nil {
-		clear(buffer)
-		result = d.Do(p, cdb, buffer)
-	}
-	if result.Failed() {
+	if result := d.Read(p, k.Block, buffer); result.Failed() {
 		return nil, result
 	}
-	return buffer, result
+	return buffer, packet.Done
 }
 
 // A Client uses other nodes' drives, one request at a time. Each Start method
@@ -99,12 +92,6 @@ func (c *Client) StartWrite(p *occamish.Process, node packet.Address, at packet.
 // StartSync asks for the drive's buffer to be written out.
 func (c *Client) StartSync(p *occamish.Process, node packet.Address) {
 	c.start(p, node, packet.DiskSync, 0, nil, nil)
-}
-
-// StartCommand sends a command that writes nothing, such as MODE SENSE. Wait puts its answer into data.
-func (c *Client) StartCommand(p *occamish.Process, node packet.Address, cdb scsi.CDB, data []byte) {
-	c.request = append(binary.LittleEndian.AppendUint32(c.request[:0], uint32(len(data))), cdb.Bytes()...)
-	c.start(p, node, packet.DiskCommand, packet.Block(cdb.LBA()), c.request, data)
 }
 
 func (c *Client) start(p *occamish.Process, node packet.Address, op packet.Op, at packet.Block, payload, into []byte) {

@@ -50,7 +50,6 @@ const (
 	DiskRead
 	DiskWrite
 	DiskSync
-	DiskCommand
 
 	// FirstOwnOp is the first of the codes that each design may use as it likes.
 	FirstOwnOp Op = 64
@@ -61,7 +60,7 @@ var opNames = map[Op]string{
 	Ping: "ping", Boot: "boot", Fetch: "fetch", Store: "store", Rewrite: "rewrite",
 	Uncache: "uncache", Recache: "recache", Adopt: "adopt", Remap: "remap",
 	MapPart: "map-part", MapSlot: "map-slot", MapRead: "map-read",
-	DiskRead: "disk-read", DiskWrite: "disk-write", DiskSync: "disk-sync", DiskCommand: "disk-command",
+	DiskRead: "disk-read", DiskWrite: "disk-write", DiskSync: "disk-sync",
 }
 
 func (o Op) String() string {

@@ -58,9 +58,9 @@ type Mailbox struct {
 	queue  *occamish.Queue[*Packet]
 }
 
-// FirstFreePort is where the ports that [Router.NewMailbox] picks begin. Lower
+// firstFreePort is where the ports that [Router.NewMailbox] picks begin. Lower
 // ones are for [Router.Listen].
-const FirstFreePort packet.Port = 64
+const firstFreePort packet.Port = 64
 
 // Listen returns the mailbox of a port that other nodes know beforehand, from 0
 // to 63. Bare deliveries arrive at port 0.
@@ -77,7 +77,7 @@ func (r *Router) Listen(port packet.Port, name string) *Mailbox {
 
 // NewMailbox returns a mailbox on an unused port, for answers.
 func (r *Router) NewMailbox(name string) *Mailbox {
-	return r.Listen(max(packet.Port(len(r.ports)), FirstFreePort), name)
+	return r.Listen(max(packet.Port(len(r.ports)), firstFreePort), name)
 }
 
 func (r *Router) mailbox(port packet.Port) *Mailbox {

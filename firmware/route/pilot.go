@@ -44,7 +44,7 @@ func (n *Pilot) Reach(p *occamish.Process, to packet.Address) bool {
 	route, ok := n.survey(p, nil, to)
 	if ok {
 		n.routes[to] = route
-		n.router.node.Note("rerouted", "address %d is now reached by links %v", to, []byte(route))
+		n.router.node.Note("rerouted", "node #%d is now reached by links %v", to, []byte(route))
 	}
 	return ok
 }

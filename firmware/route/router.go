@@ -131,7 +131,7 @@ func (r *Router) deliver(p *occamish.Process, k *Packet, box *Mailbox) {
 	case err != nil:
 		r.drop(k, "%v", err)
 	case box == nil:
-		r.drop(k, "nobody waits for this %v (%v) from address %d", k.Kind, k.Result, k.Source)
+		r.drop(k, "nobody waits for this %v (%v) from node #%d", k.Kind, k.Result, k.Source)
 	default:
 		box.queue.Put(p, k)
 	}

@@ -131,7 +131,7 @@ func (r *Router) accept(p *occamish.Process, k *Packet) {
 		r.node.Note("refused", "nobody listens at port %d", k.Port)
 		r.Answer(p, k, packet.BadOp, nil)
 	default:
-		r.drop(k, "nobody waits at port %d for this answer (%v) from address %d", k.Port, k.Result, k.Source)
+		r.drop(k, "nobody waits at port %d for this answer (%v) from node #%d", k.Port, k.Result, k.Source)
 		return
 	}
 	k.Free()

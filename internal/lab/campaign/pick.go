@@ -81,7 +81,16 @@ func (d dice) common() []string {
 	return sets
 }
 
-func (d dice) design(string) []string { return []string{set("array.blocks", oneOf(d, 1000, 2000))} }
+func (d dice) design(name string) []string {
+	sets := []string{set("array.blocks", oneOf(d, 1000, 2000))}
+	switch name {
+	case "async-backup":
+		sets = append(sets, set("options.log", oneOf(d, "data-disks", "log-disk", "log-disks", "memory")), set("options.log_blocks", oneOf(d, 50, 200, 50_000)))
+	case "control-cache":
+		sets = append(sets, set("options.local_memory", oneOf(d, 0, 1024)), set("options.partition", d.oneIn(2)))
+	}
+	return sets
+}
 
 func (d dice) network() []string {
 	var sets []string
