@@ -3,7 +3,6 @@ package emu_test
 import (
 	"fmt"
 	"iter"
-	"runtime"
 	"testing"
 	"time"
 
@@ -61,10 +60,10 @@ func BenchmarkTenTimesTheRequests(b *testing.B) { whole(b, 500_000, nil) }
 
 func BenchmarkTenTimesTheCache(b *testing.B) { whole(b, 50_000, nil, "cache.blocks=20000") }
 
-// BenchmarkProbes compares no probe with an empty one, and with one that sees everything.
+// BenchmarkProbes compares no probe with one that has no functions, and with one that sees everything.
 func BenchmarkProbes(b *testing.B) {
 	b.Run("none", func(b *testing.B) { whole(b, 50_000, nil) })
-	b.Run("unattached", func(b *testing.B) { whole(b, 50_000, func(r *rig) { r.Attach(everything())() }) })
+	b.Run("unattached", func(b *testing.B) { whole(b, 50_000, func(r *rig) { r.Attach(&emu.Probe{}) }) })
 	b.Run("all", func(b *testing.B) { whole(b, 50_000, func(r *rig) { r.Attach(everything()) }) })
 }
 
@@ -88,20 +87,6 @@ func BenchmarkSteadyState(b *testing.B) {
 
 var large = []string{"network.torus=32x32", "array.depth=64"}
 
-func BenchmarkBoot(b *testing.B) {
-	for _, sets := range [][]string{nil, large} {
-		b.Run(fmt.Sprint(len(config(b, sets...).Network.Nodes), "-nodes"), func(b *testing.B) {
-			var memory runtime.MemStats
-			for b.Loop() {
-				r := boot(b, sets...)
-				runtime.ReadMemStats(&memory)
-				r.Close()
-			}
-			b.ReportMetric(float64(memory.HeapInuse+memory.StackInuse)/(1<<20), "MB")
-		})
-	}
-}
-
 // BenchmarkHop gives the time of a run of requests over the number of packet hops in it.
 func BenchmarkHop(b *testing.B) {
 	for _, sets := range [][]string{nil, large} {
@@ -115,6 +100,7 @@ func BenchmarkHop(b *testing.B) {
 				}
 				return n
 			}
+			r.work(20_000) // so that every buffer and stack has grown
 			before := hops()
 			for b.Loop() {
 				r.work(20_000)

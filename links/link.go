@@ -24,7 +24,7 @@ type Link struct {
 	period  time.Duration
 	since   occamish.Time
 	due     occamish.Time
-	arrival *occamish.Alarm
+	arrival occamish.Alarm
 
 	chooser *occamish.Process
 	knock   *occamish.Alarm // wakes chooser when a first byte lands
@@ -49,17 +49,17 @@ type message struct {
 	offered  occamish.Time
 	started  occamish.Time
 	patience time.Duration
-	giveUp   *occamish.Alarm
+	giveUp   occamish.Alarm
 }
 
 // New returns an unconnected link.
 func New(k *occamish.Kernel, name string, speed Speed) *Link {
 	l := &Link{kernel: k, name: name, speed: speed}
 	l.port.link = l
-	l.arrival = k.NewAlarm(l.arrive)
+	l.arrival = *k.NewAlarm(l.arrive)
 	l.knock = k.NewAlarm(l.wakeChooser)
-	l.tx.giveUp = k.NewAlarm(l.abandonOutput)
-	l.rx.giveUp = k.NewAlarm(l.rx.finish)
+	l.tx.giveUp = *k.NewAlarm(l.abandonOutput)
+	l.rx.giveUp = *k.NewAlarm(l.rx.finish)
 	return l
 }
 

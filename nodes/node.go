@@ -11,6 +11,7 @@ import (
 // A Node is all that a program has: its own links, memory and SCSI port.
 type Node struct {
 	tram     *TRAM
+	watcher  Watcher
 	reserved Bytes
 	bus      occamish.Claim
 	panel
@@ -49,8 +50,8 @@ func (n *Node) SCSI(p *occamish.Process, cdb scsi.CDB, data []byte) scsi.Result 
 	n.bus.Take(p)
 	start, life := p.Now(), t.driveLife
 	result := t.spec.Drive.Execute(start, cdb, data)
-	if t.watcher.SCSI != nil {
-		t.watcher.SCSI(Command{CDB: cdb, Start: start, Result: result})
+	if n.watcher.SCSI != nil {
+		n.watcher.SCSI(Command{CDB: cdb, Start: start, Result: result})
 	}
 	p.SleepUntil(result.Done)
 	n.bus.Release(p)

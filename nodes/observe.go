@@ -88,7 +88,7 @@ type panel struct {
 func (n *Node) Work(p *occamish.Process, what string, cycles occamish.Cycles) {
 	start := p.Due()
 	p.Compute(cycles)
-	if see := n.tram.watcher.Work; see != nil {
+	if see := n.watcher.Work; see != nil {
 		see(Work{what, start, p.Due()})
 	}
 }
@@ -96,14 +96,14 @@ func (n *Node) Work(p *occamish.Process, what string, cycles occamish.Cycles) {
 // Note tells observers something. It takes no virtual time. Firmware knows other
 // nodes only by address: for "node #7", observers see that node's name.
 func (n *Node) Note(topic, format string, args ...any) {
-	if note := n.tram.watcher.Note; note != nil {
+	if note := n.watcher.Note; note != nil {
 		note(Note{topic, fmt.Sprintf(format, args...)})
 	}
 }
 
 // Routed tells observers what is to become of a packet.
 func (n *Node) Routed(r Routing) {
-	if see := n.tram.watcher.Route; see != nil {
+	if see := n.watcher.Route; see != nil {
 		see(r)
 	}
 }
@@ -124,7 +124,7 @@ func (n *Node) Counter(name string) *Counter {
 func (n *Node) Tap() *Tap { return &n.tap }
 
 // Watch sets the module's watcher.
-func (t *TRAM) Watch(w Watcher) { t.watcher = w }
+func (t *TRAM) Watch(w Watcher) { t.node.watcher = w }
 
 // Windows returns the views that the module's programs offer.
 func (t *TRAM) Windows() []Window { return t.node.windows }

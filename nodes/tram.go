@@ -43,7 +43,6 @@ type TRAM struct {
 	banks     [Banks]bank
 	node      *Node
 	driveLife int // counts failures, so that a command under way notices one
-	watcher   Watcher
 }
 
 // New returns a module that is held in reset. It listens once [TRAM.Reset] is called.
@@ -80,7 +79,7 @@ func (t *TRAM) Reset() {
 func (t *TRAM) Analyse() {
 	t.processor.Reset()
 	t.resetLinks()
-	t.node = &Node{tram: t}
+	t.node = &Node{tram: t, watcher: t.node.watcher}
 	t.processor.Start("boot ROM", t.node.listen)
 }
 
@@ -90,7 +89,7 @@ func (t *TRAM) Err() error { return t.processor.Err() }
 // Fail cuts the module's power. Its memory is gone, and it stays silent until reset.
 func (t *TRAM) Fail() {
 	t.processor.Halt(nil)
-	t.memory, t.node = nil, &Node{tram: t}
+	t.memory, t.node = nil, &Node{tram: t, watcher: t.node.watcher}
 	for i := range t.banks {
 		t.banks[i].wipe()
 	}
@@ -104,8 +103,8 @@ func (t *TRAM) resetLinks() {
 
 func (t *TRAM) halted() {
 	t.resetLinks()
-	if err := t.Err(); err != nil && t.watcher.Error != nil {
-		t.watcher.Error(err)
+	if err := t.Err(); err != nil && t.node.watcher.Error != nil {
+		t.node.watcher.Error(err)
 	}
 }
 

@@ -13,7 +13,8 @@ type Alarm struct {
 
 const unset Time = -1
 
-// NewAlarm returns an alarm that calls ring, which must not block.
+// NewAlarm returns an alarm that calls ring, which must not block. It may be
+// copied into its owner before it is first set.
 func (k *Kernel) NewAlarm(ring func()) *Alarm {
 	k.alarms++
 	return &Alarm{kernel: k, at: unset, id: k.alarms * golden, ring: ring}

@@ -92,7 +92,7 @@ func (p *Process) Do(op Operation) {
 		c.work()
 	case p.owed > 0 && !k.isNext(end):
 		c.since = k.now
-		k.agenda.add(c.alarm, end)
+		k.agenda.add(&c.alarm, end)
 	default:
 		if p.owed > 0 { // nothing else can happen meanwhile, so the alarm can be left out
 			k.happen(end, c.alarm.id)

@@ -28,8 +28,8 @@ type Processor struct {
 	running     *Process
 	interrupted *Process // the low-priority process that a high one pre-empted
 	ready       [2]fifo
-	alarm       *Alarm // when running has paid what it owes, or is sliced
-	since       Time   // when running began to pay
+	alarm       Alarm // when running has paid what it owes, or is sliced
+	since       Time  // when running began to pay
 	sliceStart  Time
 	queued      int // ready or interrupted
 
@@ -42,7 +42,7 @@ type Processor struct {
 
 // NewProcessor returns an idle processor. A T805 of the thesis runs at 25 MHz.
 func (k *Kernel) NewProcessor(name string, clock Megahertz) *Processor {
-	c := &Processor{kernel: k, name: name, picoseconds: 1e6 / uint64(max(clock, 1)), alarm: k.NewAlarm(nil)}
+	c := &Processor{kernel: k, name: name, picoseconds: 1e6 / uint64(max(clock, 1)), alarm: *k.NewAlarm(nil)}
 	c.alarm.processor = c
 	k.processors = append(k.processors, c)
 	return c

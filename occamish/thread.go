@@ -14,6 +14,7 @@ import (
 // the running process is also the next to run.
 type thread struct {
 	berth   *berth // where it is parked
+	first   berth  // where it was born, which others then use
 	process *Process
 	exited  bool
 }
@@ -42,8 +43,9 @@ func (ts *threads) threadFor(p *Process) *thread {
 		t.process = p
 		return t
 	}
-	b := &berth{}
-	t := &thread{berth: b, process: p}
+	t := &thread{process: p}
+	b := &t.first
+	t.berth = b
 	b.next, _ = iter.Pull(func(yield func(struct{}) bool) {
 		b.yield = yield
 		defer func() {
