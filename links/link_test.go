@@ -170,6 +170,24 @@ func TestACutLosesTheRestOfAMessageEvenIfMended(t *testing.T) {
 	}
 }
 
+func TestTheRestOfAMessageIsGivenUpEvenIfNoneOfItComes(t *testing.T) {
+	b := newBench(t, 20, 0)
+	var rest, next bool
+	got := make([]byte, 4)
+	b.run(t, func(p process) {
+		b.a.Out(p, []byte("head"))
+		p.Delay(5 * time.Millisecond)
+		b.a.Out(p, []byte("next"))
+	}, func(p process) {
+		b.b.In(p, got)
+		rest = b.b.InRest(p, got, time.Millisecond)
+		next = b.b.InOrFail(p, got, time.Millisecond)
+	})
+	if rest || !next || string(got) != "next" {
+		t.Errorf("rest %v, next %v, got %q", rest, next, got)
+	}
+}
+
 func TestLinksOfDifferentSpeedsDoNotTalk(t *testing.T) {
 	k := occamish.NewKernel()
 	defer k.Close()
