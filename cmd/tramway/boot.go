@@ -12,7 +12,7 @@ type bootCommand struct {
 	configFlags
 	captureFlags
 	logFlags
-	SVG  string `placeholder:"F.svg" help:"Draw the network, with its roles and routes."`
+	SVG  string `file:"out" group:"Files to write:" placeholder:"F.svg" help:"Draw the network, with its roles and routes."`
 	JSON bool   `help:"Print the map as JSON."`
 }
 

@@ -14,10 +14,10 @@ import (
 )
 
 type debugCommand struct {
-	Trace      string  `arg:"" optional:"" help:"A trace, or - for standard input. Without one, the generated workload; with --requests 0, only what you type."`
-	Script     string  `placeholder:"F" help:"Take the commands from a file, with no prompts."`
+	Trace      string  `file:"in" arg:"" optional:"" help:"A trace, or - for standard input. Without one, the generated workload; with --requests 0, only what you type."`
+	Script     string  `file:"in" placeholder:"F" help:"Take the commands from a file, with no prompts."`
 	BeforeBoot bool    `help:"Stop at power on, and not at the first request."`
-	Disks      *string `placeholder:"DIR" help:"Start from the drives kept in this folder, which stay as they are."`
+	Disks      *string `file:"disks" placeholder:"DIR" help:"Start from the drives kept in this folder, which stay as they are."`
 	configFlags
 	workloadFlags
 	traceFlags

@@ -11,7 +11,7 @@ import (
 
 // diskFlags say where the drives are kept.
 type diskFlags struct {
-	Disks *string `placeholder:"DIR" help:"Keep the drives as images in this folder, from one run to the next."`
+	Disks *string `file:"disks" placeholder:"DIR" help:"Keep the drives as images in this folder, from one run to the next."`
 }
 
 // disks are a machine's drives: a stored set, or memory if set is nil.

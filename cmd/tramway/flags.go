@@ -16,10 +16,10 @@ import (
 
 // configFlags choose the machine.
 type configFlags struct {
-	Config string   `default:"thesis" placeholder:"FILE|NAME" help:"A config file, or a built-in config (default: thesis)."`
-	Set    []string `sep:"none" placeholder:"KEY=VALUE" help:"Override a config key. Repeats."`
-	Fail   []string `sep:"none" placeholder:"KIND:TARGET@WHEN" help:"Break a part, as in disk:2@30s, cache:0@#1000, node:10@5s or link:20-10@5s. Repeats."`
-	Repair []string `sep:"none" placeholder:"KIND:TARGET@WHEN" help:"Mend or replace a broken part. Repeats."`
+	Config string   `file:"in" group:"Machine:" default:"thesis" placeholder:"FILE|NAME" help:"A config file, or a built-in config (default: thesis)."`
+	Set    []string `group:"Machine:" sep:"none" placeholder:"KEY=VALUE" help:"Override a config key. Repeats."`
+	Fail   []string `group:"Machine:" sep:"none" placeholder:"KIND:TARGET@WHEN" help:"Break a part, as in disk:2@30s, cache:0@#1000, node:10@5s or link:20-10@5s. Repeats."`
+	Repair []string `group:"Machine:" sep:"none" placeholder:"KIND:TARGET@WHEN" help:"Mend or replace a broken part. Repeats."`
 }
 
 func (f *configFlags) load() (*topology.Config, error) {
@@ -55,7 +55,7 @@ func (f *configFlags) addFaults(cfg *topology.Config) (*topology.Config, error) 
 
 // logFlags choose which events go to standard error.
 type logFlags struct {
-	LogLevel string `default:"off" enum:"trace,debug,info,warn,error,off" help:"Log events to standard error as JSON lines: ${enum}."`
+	LogLevel string `default:"off" placeholder:"LEVEL" enum:"trace,debug,info,warn,error,off" help:"Log events to standard error as JSON lines: trace, debug, info, warn, error or off (the default)."`
 }
 
 func (f *logFlags) attach(e *env, m *emu.Machine) {
@@ -67,12 +67,20 @@ func (f *logFlags) attach(e *env, m *emu.Machine) {
 
 // workloadFlags shape the generated workload.
 type workloadFlags struct {
-	Requests      int         `default:"50000" help:"How many requests to make."`
-	Seed          uint32      `default:"1" help:"Seed of occam's random number generator."`
-	ReadShare     float64     `default:"0.5" help:"The share of requests that read."`
-	Skew          traces.Skew `default:"cubic" placeholder:"cubic|uniform" help:"How addresses are drawn."`
-	RequestBlocks int         `default:"1" help:"Blocks in each request."`
-	Rate          float64     `placeholder:"N" help:"Poisson arrivals a second. Without it, each request follows the last."`
+	Requests      int         `group:"Generated workload:" default:"50000" help:"How many requests to make."`
+	Seed          uint32      `group:"Generated workload:" default:"1" help:"Seed of occam's random number generator."`
+	ReadShare     float64     `group:"Generated workload:" default:"0.5" help:"The share of requests that read."`
+	Skew          traces.Skew `group:"Generated workload:" default:"cubic" placeholder:"cubic|uniform" help:"How addresses are drawn."`
+	RequestBlocks int         `group:"Generated workload:" default:"1" help:"Blocks in each request."`
+	Rate          float64     `group:"Generated workload:" placeholder:"N" help:"Poisson arrivals a second. Without it, each request follows the last."`
+}
+
+// Validate is called by kong. To the generator, 0 stands for the default.
+func (f *workloadFlags) Validate() error {
+	if f.RequestBlocks < 1 {
+		return errors.New("--request-blocks must be at least 1")
+	}
+	return nil
 }
 
 func (f *workloadFlags) workload() traces.Workload {
@@ -91,22 +99,19 @@ func (f *workloadFlags) generate(s *firmware.Storage) (traces.Source, emu.Timing
 
 // traceFlags settle how a trace is read.
 type traceFlags struct {
-	Format    string `placeholder:"F" help:"The trace's format, if it cannot be told from the content."`
-	Device    string `placeholder:"D" help:"Take only this device."`
-	Limit     int    `placeholder:"N" help:"Take only the first N requests."`
-	TimeUnit  string `placeholder:"UNIT" help:"Unit of a text trace's times: s, ms, us, 100ns or ns."`
-	Event     string `placeholder:"Q|D|I|C" help:"Which blktrace event stands for a request."`
-	Member    string `placeholder:"PATTERN" help:"Read only the files of a tar that match."`
-	Decimal   string `placeholder:"point|comma" help:"The decimal mark."`
-	SkipBad   bool   `help:"Count unreadable records as skipped, and go on."`
-	KeepOrder bool   `help:"Do not sort requests by time."`
+	Format    string `group:"Trace:" placeholder:"F" help:"The trace's format, if it cannot be told from the content."`
+	Device    string `group:"Trace:" placeholder:"D" help:"Take only this device."`
+	Limit     int    `group:"Trace:" placeholder:"N" help:"Take only the first N requests."`
+	TimeUnit  string `group:"Trace:" placeholder:"UNIT" help:"Unit of a text trace's times: s, ms, us, 100ns or ns."`
+	Event     string `group:"Trace:" placeholder:"Q|D|I|C" help:"Which blktrace event stands for a request."`
+	Member    string `group:"Trace:" placeholder:"PATTERN" help:"Read only the files of a tar that match."`
+	Decimal   string `group:"Trace:" placeholder:"point|comma" help:"The decimal mark."`
+	SkipBad   bool   `group:"Trace:" help:"Count unreadable records as skipped, and go on."`
+	KeepOrder bool   `group:"Trace:" help:"Do not sort requests by time."`
 }
 
 // open opens a trace, or the built-in sample if path is empty. Read it through limited.
 func (f *traceFlags) open(e *env, path string) (*traces.Reader, error) {
-	if f.Limit < 0 {
-		return nil, fmt.Errorf("--limit must not be negative, and is %d", f.Limit)
-	}
 	options := traces.Options{
 		Format: f.Format, Device: f.Device, TimeUnit: f.TimeUnit, Event: f.Event, Member: f.Member,
 		Decimal: f.Decimal, SkipBad: f.SkipBad, KeepOrder: f.KeepOrder,
@@ -114,7 +119,10 @@ func (f *traceFlags) open(e *env, path string) (*traces.Reader, error) {
 	if path == "" {
 		return traces.Sample(options)
 	}
-	return traces.Open(path, e.stdin, options)
+	if path == "-" {
+		return traces.Open(path, interruptible(e.ctx, e.stdin), options)
+	}
+	return traces.Open(path, nil, options)
 }
 
 func (f *traceFlags) limited(e *env, s traces.Source) traces.Source {
@@ -126,8 +134,8 @@ func (f *traceFlags) limited(e *env, s traces.Source) traces.Source {
 
 // timingFlags say when a trace's requests are made.
 type timingFlags struct {
-	Timing string  `default:"closed" enum:"closed,recorded" help:"Make each request as soon as there is room (closed), or at its own time (recorded)."`
-	Speed  float64 `default:"1" placeholder:"X" help:"With recorded timing, run the trace X times as fast."`
+	Timing string  `group:"Trace:" default:"closed" placeholder:"closed|recorded" enum:"closed,recorded" help:"Make each request as soon as there is room (closed), or at its own time (recorded)."`
+	Speed  float64 `group:"Trace:" default:"1" placeholder:"X" help:"With recorded timing, run the trace X times as fast."`
 }
 
 // timingFor takes a native trace's own timing, unless the flags say otherwise.

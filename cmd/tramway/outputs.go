@@ -14,17 +14,17 @@ import (
 
 // outputFlags name the files that a run can leave.
 type outputFlags struct {
-	Record string `placeholder:"F" help:"Save the requests as a native trace, which replays to the same results."`
-	Report string `placeholder:"F.html" help:"Save a page of response times, where they went, hit rates and load."`
+	Record string `file:"out" group:"Files to write:" placeholder:"F" help:"Save the requests as a native trace, which replays to the same results."`
+	Report string `file:"out" group:"Files to write:" placeholder:"F.html" help:"Save a page of response times, where they went, hit rates and load."`
 	captureFlags
 	drawing string // boot's --svg
 }
 
 // captureFlags name the files that show other tools what happened.
 type captureFlags struct {
-	Capture  string         `placeholder:"F.pcapng" help:"Save each packet hop, for Wireshark. See the dissector command."`
-	Timeline string         `placeholder:"F.json" help:"Save what each process, link and disk did, for Perfetto."`
-	Window   capture.Window `placeholder:"FROM..UNTIL" help:"Limit the capture and the timeline, as in 9s..10s (since power on), +30s..+31s (since boot) or '#100..#110' (requests)."`
+	Capture  string         `file:"out" group:"Files to write:" placeholder:"F.pcapng" help:"Save each packet hop, for Wireshark. See the dissector command."`
+	Timeline string         `file:"out" group:"Files to write:" placeholder:"F.json" help:"Save what each process, link and disk did, for Perfetto."`
+	Window   capture.Window `group:"Files to write:" placeholder:"FROM..UNTIL" help:"Limit the capture and the timeline, as in 9s..10s (since power on), +30s..+31s (since boot) or '#100..#110' (requests)."`
 }
 
 // An output is a file that fills as a machine runs, and appears only when committed.

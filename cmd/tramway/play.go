@@ -41,6 +41,9 @@ func (w workload) origin() traces.Origin {
 // play boots a machine, gives it a workload, ends it, and prints the results.
 // After Ctrl-C it ends the run there, so the results so far are verified too.
 func (f *playFlags) play(e *env, cfg *topology.Config, w workload) error {
+	if f.Overwrite && f.Disks == nil {
+		return errors.New("--overwrite needs --disks")
+	}
 	disks, err := f.openDisks(cfg, diskset.ReadWrite)
 	if err != nil {
 		return err

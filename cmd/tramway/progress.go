@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"time"
 
@@ -23,7 +24,7 @@ type progress struct {
 // newProgress returns a bar for that many things, or a counter if total is 0.
 func newProgress(e *env, what string, total int) *progress {
 	p := &progress{what: what, total: total, start: time.Now()}
-	if f, ok := e.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && !e.given["log-level"] {
+	if f := e.stderr.file; term.IsTerminal(int(f.Fd())) && !e.given["log-level"] {
 		p.terminal = f
 	}
 	return p
@@ -61,7 +62,11 @@ func (p *progress) follow(m *emu.Machine) {
 }
 
 func (p *progress) clear() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
+	if p.bar == nil {
+		return
+	}
+	_ = p.bar.Clear()
+	if width, _, err := term.GetSize(int(p.terminal.Fd())); err == nil && width > 0 { // the echo of Ctrl-C lies beyond the bar
+		fmt.Fprintf(p.terminal, "\r%*s\r", width-1, "")
 	}
 }

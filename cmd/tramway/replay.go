@@ -8,7 +8,7 @@ import (
 )
 
 type replayCommand struct {
-	Trace string `arg:"" optional:"" help:"The trace, or - for standard input. Without one, the built-in sample."`
+	Trace string `file:"in" arg:"" optional:"" help:"The trace, or - for standard input. Without one, the built-in sample."`
 	traceFlags
 	timingFlags
 	playFlags

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net"
-	"os/signal"
-	"syscall"
 
 	"tramway/emu"
 	"tramway/internal/diskset"
@@ -49,13 +46,7 @@ func (c *serveCommand) Run(e *env) error {
 	defer files.discard()
 	c.logFlags.attach(e, m)
 
-	ctx := e.ctx
-	if !signal.Ignored(syscall.SIGHUP) { // a terminal that closes is a clean stop too, except under nohup
-		var stop func()
-		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
-		defer stop()
-	}
-	listener, err := c.listen(ctx, e)
+	listener, err := c.listen(e)
 	if err != nil {
 		return err
 	}
@@ -68,18 +59,18 @@ func (c *serveCommand) Run(e *env) error {
 	if !e.given["log-level"] || c.LogLevel == "off" {
 		options.Tell = func(news string) { fmt.Fprintln(e.stderr, "tramway:", news) }
 	}
-	err = serve.Serve(ctx, m, listener, options)
+	err = serve.Serve(e.ctx, m, listener, options)
 	if err != nil && !errors.Is(err, emu.ErrStuck) {
 		return err
 	}
 	return conclude(e, m, disks, files, c.JSON, err)
 }
 
-func (c *serveCommand) listen(ctx context.Context, e *env) (net.Listener, error) {
+func (c *serveCommand) listen(e *env) (net.Listener, error) {
 	if e.given["socket"] {
-		return nbd.ListenUnix(ctx, c.Socket)
+		return nbd.ListenUnix(e.ctx, c.Socket)
 	}
-	return nbd.ListenTCP(ctx, c.Listen)
+	return nbd.ListenTCP(e.ctx, c.Listen)
 }
 
 func (c *serveCommand) announce(e *env, m *emu.Machine, l net.Listener) {

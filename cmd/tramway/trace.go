@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -24,7 +23,7 @@ type traceCommand struct {
 }
 
 type traceInfoCommand struct {
-	Trace string `arg:"" optional:"" help:"The trace, or - for standard input. Without one, the built-in sample."`
+	Trace string `file:"in" arg:"" optional:"" help:"The trace, or - for standard input. Without one, the built-in sample."`
 	traceFlags
 	JSON bool `help:"Print the description as JSON."`
 }
@@ -82,7 +81,7 @@ func (c *traceConvertCommand) Run(e *env) error {
 		return errors.New("the trace's file name is empty")
 	case format == "":
 		return fmt.Errorf("%q does not say which format to write: give --to native, csv, fio or disksim", c.Out)
-	case sameFile(c.In, c.Out):
+	case c.Out != "-" && overwrites(c.Out, c.In):
 		return fmt.Errorf("%s is the trace being read: write to another file", c.Out)
 	}
 	trace, err := c.open(e, c.In)
@@ -112,12 +111,6 @@ func (c *traceConvertCommand) Run(e *env) error {
 		return err
 	}
 	return file.Commit()
-}
-
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
 func (c *traceConvertCommand) convert(e *env, trace *traces.Reader, out io.Writer, format string) error {

@@ -261,7 +261,7 @@ func (c *console) showStripe(args []string) error {
 		"none":     "The stripe has no redundancy.",
 		"lost":     fmt.Sprintf("%d members are missing, which is more than parity can cover.", s.missing),
 		"degraded": fmt.Sprintf("One member is missing. The others give it as %s.", brief(s.sum[:])),
-		"broken":   "Parity does not hold. That is as it should be only while a write is on its way.",
+		"broken":   "Parity does not hold. That is right only while a write is under way or logged.",
 		"holds":    "Parity holds.",
 	}[s.parity()])
 	return nil

@@ -21,7 +21,8 @@ import (
 
 // isTerminal reports whether the streams are the ones that the line editor works on.
 func isTerminal(stdin io.Reader, stdout io.Writer) bool {
-	return stdin == os.Stdin && term.IsTerminal(int(os.Stdin.Fd())) && stdout == os.Stdout
+	out, ok := stdout.(interface{ Fd() uintptr })
+	return stdin == os.Stdin && term.IsTerminal(int(os.Stdin.Fd())) && ok && out.Fd() == os.Stdout.Fd()
 }
 
 // Interactive reports whether a console will prompt, and so handle Ctrl-C itself.

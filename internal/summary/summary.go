@@ -36,7 +36,11 @@ func Map(w io.Writer, cfg *topology.Config, m *emu.Map) {
 
 // Results prints times by hit case, hit rates, the busiest parts, and the checks.
 func Results(w io.Writer, r *emu.Results) {
-	fmt.Fprintf(w, "%d requests in %.3f s of virtual time, digest %s\n\n", r.Requests, r.RequestSeconds, r.Digest)
+	noun := "requests"
+	if r.Requests == 1 {
+		noun = "request"
+	}
+	fmt.Fprintf(w, "%d %s in %.3f s of virtual time, digest %s\n\n", r.Requests, noun, r.RequestSeconds, r.Digest)
 	times(w, r)
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(w, "%-12s%s\n", label, fmt.Sprintf(format, args...))
@@ -64,7 +68,7 @@ func Results(w io.Writer, r *emu.Results) {
 	}
 	v, label, stripes := r.Verify, "verified", "the media were not checked"
 	if r.Finished {
-		stripes = fmt.Sprintf("%d stripes on the media", v.Stripes)
+		stripes = fmt.Sprintf("%d stripes on disk", v.Stripes)
 	}
 	if !r.OK() {
 		label = "FAILED"

@@ -48,7 +48,7 @@ func (r *Report) overview(results *emu.Results) figure.Table {
 		t.Add("wait at the host", fmt.Sprintf("mean %.2f ms, p99 %.2f ms from a request's arrival to its start; the times below leave this out", q.Wait.MeanMS, q.Wait.P99MS))
 	}
 	v := results.Verify
-	t.Add("verified", fmt.Sprintf("%d blocks read and %d stripes on the media: %d wrong, %d unavailable", v.Checked, v.Stripes, v.Wrong, v.Unavailable))
+	t.Add("verified", fmt.Sprintf("%d blocks read and %d stripes on disk: %d wrong, %d unavailable", v.Checked, v.Stripes, v.Wrong, v.Unavailable))
 	if err := summary.Problem(results); err != nil {
 		t.Add("problem", err.Error())
 	}
