@@ -45,8 +45,14 @@ func (m *Machine) Role(id topology.NodeID) string {
 func (m *Machine) boot(p *occamish.Process) {
 	found, err := m.booter.Survey(p)
 	if err != nil {
+		if m.trams[0].Processor().Halted() {
+			err = m.stuck(err)
+		}
 		m.abort(err)
 		return
+	}
+	for _, f := range found {
+		m.starting.waiting = append(m.starting.waiting, f.Node)
 	}
 	differences, miswired := m.compare(found)
 	if miswired {
@@ -71,6 +77,7 @@ func (m *Machine) compare(found []*firmware.Found) (differences []string, miswir
 	for id, f := range byID {
 		if f == nil {
 			differences = append(differences, fmt.Sprintf("node %s does not answer", net.Nodes[id].Name))
+			m.faults.unbooted = append(m.faults.unbooted, topology.NodeID(id))
 			continue
 		}
 		for l, far := range f.Links {

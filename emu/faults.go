@@ -22,7 +22,9 @@ type faults struct {
 	counted []topology.Fault // likewise
 
 	down      map[topology.NodeID]bool
+	cut       map[int]bool // by index in the network
 	deadBanks map[bankID]bool
+	unbooted  []topology.NodeID // those that probing missed, until the root is told of them
 }
 
 type bankID struct {
@@ -31,7 +33,8 @@ type bankID struct {
 }
 
 func (f *faults) init(m *Machine) {
-	*f = faults{m: m, alarm: m.kernel.NewAlarm(f.ring), down: map[topology.NodeID]bool{}, deadBanks: map[bankID]bool{}}
+	*f = faults{m: m, alarm: m.kernel.NewAlarm(f.ring)}
+	f.down, f.cut, f.deadBanks = map[topology.NodeID]bool{}, map[int]bool{}, map[bankID]bool{}
 	m.options.Stored.restore(m)
 	for _, fault := range m.cfg.Faults {
 		switch {
@@ -107,7 +110,11 @@ func (m *Machine) applyText(target string, repair bool) error {
 
 // Apply carries out a failure or a repair now, whatever its When.
 func (m *Machine) Apply(f topology.Fault) error {
-	if f.Kind == topology.FaultDisk || f.Kind == topology.FaultSector || f.Kind == topology.FaultCache {
+	if !m.has(f) {
+		return fmt.Errorf("the machine has no such %s", f.Kind)
+	}
+	indexed := f.Kind == topology.FaultDisk || f.Kind == topology.FaultSector || f.Kind == topology.FaultCache
+	if indexed {
 		f.Node = m.root.NodeOf(m.cfg, f.Index)
 	}
 	broken, change, err := m.part(f)
@@ -116,18 +123,49 @@ func (m *Machine) Apply(f topology.Fault) error {
 		return err
 	case broken && !f.Repair:
 		return errors.New("it has failed already")
+	case !broken && f.Repair && indexed && f.Node != m.cfg.Array.Disks[f.Index]:
+		return fmt.Errorf("the spare, node %s, has taken its place and has not failed", m.trams[f.Node].Name())
 	case !broken && f.Repair:
 		return errors.New("it has not failed")
 	}
 	change()
 	target, _, _ := strings.Cut(m.cfg.FaultString(f), "@")
 	if f.Repair {
-		m.root.Announce(f)
+		m.faults.announce(f)
 		m.note(f.Node, "repair", target+" is repaired")
 	} else {
 		m.note(f.Node, "fault", target+" fails")
 	}
 	return nil
+}
+
+// has reports whether f's target exists.
+func (m *Machine) has(f topology.Fault) bool {
+	within := func(i, n int) bool { return 0 <= i && i < n }
+	switch f.Kind {
+	case topology.FaultDisk, topology.FaultCache, topology.FaultSector:
+		return within(f.Index, len(m.cfg.Array.Disks)) && within(f.Sector, m.cfg.Drive.Blocks)
+	case topology.FaultMirror:
+		return within(f.Index, nodes.Banks) && f.Node == 0
+	case topology.FaultNode, topology.FaultLink:
+		return within(int(f.Node), len(m.trams)) && (f.Kind == topology.FaultNode || within(f.Cable, len(m.cfg.Network.Cables)))
+	}
+	return false
+}
+
+// announce tells the root of a repair. One that may open a way to sound nodes
+// which were cut off at boot is a repair of those too: they have no program yet.
+func (f *faults) announce(repair topology.Fault) {
+	f.m.root.Announce(repair)
+	if repair.Kind != topology.FaultLink && repair.Kind != topology.FaultNode {
+		return
+	}
+	for _, id := range f.unbooted {
+		if _, everFailed := f.down[id]; !everFailed {
+			f.m.root.Announce(topology.Fault{Repair: true, Kind: topology.FaultNode, Node: id})
+		}
+	}
+	f.unbooted = nil
 }
 
 // part reports whether f's target is broken, and returns what would carry f out.
@@ -154,7 +192,7 @@ func (m *Machine) part(f topology.Fault) (broken bool, change func(), err error)
 		broken = m.faults.down[f.Node] || f.Repair && t.Processor().Halted()
 		return broken, func() {
 			m.faults.down[f.Node] = !f.Repair
-			t.Fail() // a repaired node stays silent until the root resets it
+			m.starting.after(t.Fail) // a repaired node stays silent until the root resets it
 		}, nil
 	case topology.FaultLink:
 		want := m.cfg.Network.Cables[f.Cable]
@@ -162,11 +200,14 @@ func (m *Machine) part(f topology.Fault) (broken bool, change func(), err error)
 		if cable == nil || cable != m.cables[want.B] {
 			return false, nil, errors.New("that cable is not plugged in")
 		}
-		return cable.IsCut(), either(cable.Cut, cable.Mend), nil
+		return m.faults.cut[f.Cable], func() {
+			m.faults.cut[f.Cable] = !f.Repair
+			m.starting.after(either(cable.Cut, cable.Mend))
+		}, nil
 	}
 	id := bankID{node: f.Node}
 	if f.Kind == topology.FaultMirror {
-		id.bank = f.Index % nodes.Banks
+		id.bank = f.Index
 	}
 	set := either(func() { t.FailBank(id.bank) }, func() { t.RepairBank(id.bank) })
 	return m.faults.deadBanks[id], func() {
@@ -185,6 +226,9 @@ func (m *Machine) replaceDrive(id topology.NodeID) {
 
 // Inject has a node output bytes of any shape on one of its links, between two of its own packets.
 func (m *Machine) Inject(from topology.Port, b []byte) error {
+	if from.Node < 0 || int(from.Node) >= len(m.trams) {
+		return errors.New("the machine has no such node")
+	}
 	inject, name := m.trams[from.Node].Tap().Inject, m.cfg.Network.Nodes[from.Node].Name
 	switch {
 	case m.phase == booting:

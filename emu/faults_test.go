@@ -223,3 +223,13 @@ func TestPastWhatParityCoversNothingIsWrongAndNothingHangs(t *testing.T) {
 		t.Error("no run went past what parity covers")
 	}
 }
+
+func TestAFaultWithTheFirstRequestLosesNothing(t *testing.T) {
+	for _, fault := range []string{"node:34@#1", "node:44@0s", "link:24-34@#1"} {
+		r := boot(t, append(small, "faults="+fault)...)
+		r.work(50)
+		if r.finishWhole(); r.notes["rerouted"]+r.notes["node-dead"] == 0 {
+			t.Errorf("%s went unnoticed: %v", fault, r.notes)
+		}
+	}
+}

@@ -32,11 +32,12 @@ type Machine struct {
 	stop  Stop // why the machine paused itself
 	err   error
 
-	host   host
-	faults faults
-	stats  stats
-	probes []*Probe
-	watch  watchdog
+	starting starting
+	host     host
+	faults   faults
+	stats    stats
+	probes   []*Probe
+	watch    watchdog
 }
 
 // Options are what a machine needs beyond its config. The zero value suits most uses.
@@ -58,6 +59,7 @@ func New(cfg *topology.Config, options Options) (*Machine, error) {
 	}
 	m := &Machine{cfg: cfg, options: options, design: design, plan: plan, kernel: occamish.NewKernel()}
 	m.host.init(m)
+	m.starting.m = m
 	m.root = firmware.NewHost(&m.host, options.Stored.firmware())
 
 	if err := m.buildNodes(firmware.Library(design, m.root)); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"tramway/firmware/internal/pack"
 	"tramway/links"
 	"tramway/nodes"
 	"tramway/occamish"
@@ -103,7 +104,7 @@ func (b *Booter) setSwitches(p *occamish.Process) error {
 // notes what drive it has. Once all are ready, it starts them.
 func (b *Booter) Load(p *occamish.Process, found []*Found) error {
 	for _, at := range slices.Backward(found) {
-		f := b.ask(p, &order{Route: at.route, Record: encode(b.records[at.Node])})
+		f := b.ask(p, &order{Route: at.route, Record: pack.Bytes(b.records[at.Node])})
 		at.Drive, at.DriveBlocks, at.DriveError = f.Drive, scsi.LBA(f.Blocks), f.Error
 	}
 	if complaint := receiveBytes(p, b.root); len(complaint) > 0 {
@@ -115,7 +116,7 @@ func (b *Booter) Load(p *occamish.Process, found []*Found) error {
 
 // Image returns the bytes that boot one node into a running network.
 func (b *Booter) Image(id topology.NodeID) []byte {
-	return append(nodes.Bootstrap(rejoinProgram), frame(encode(b.records[id]))...)
+	return append(nodes.Bootstrap(rejoinProgram), frame(pack.Bytes(b.records[id]))...)
 }
 
 func (b *Booter) ask(p *occamish.Process, o *order) *finding {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tinylib/msgp/msgp"
 
+	"tramway/firmware/internal/pack"
 	"tramway/links"
 	"tramway/nodes"
 	"tramway/occamish"
@@ -159,18 +160,13 @@ func receiveBytes(p *occamish.Process, link *links.Link) []byte {
 	return b
 }
 
-func encode(m msgp.Marshaler) []byte {
-	b, _ := m.MarshalMsg(nil) // appending plain fields cannot fail
-	return b
-}
-
 func decode(p *occamish.Process, b []byte, m msgp.Unmarshaler) {
 	if _, err := m.UnmarshalMsg(b); err != nil {
 		p.Stop(fmt.Errorf("a boot message is damaged: %w", err))
 	}
 }
 
-func send(p *occamish.Process, link *links.Link, m msgp.Marshaler) { sendBytes(p, link, encode(m)) }
+func send(p *occamish.Process, link *links.Link, m msgp.Marshaler) { sendBytes(p, link, pack.Bytes(m)) }
 
 func receive(p *occamish.Process, link *links.Link, m msgp.Unmarshaler) {
 	decode(p, receiveBytes(p, link), m)

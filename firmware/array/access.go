@@ -72,9 +72,11 @@ func (l *lane) readModifyWrite(p *occamish.Process, op *firmware.Operation, data
 	l.send(p, parity, packet.ParityWrite, address, l.oldParity[:])
 	copy(l.sum[:], op.Data)
 
-	var oldData, oldParity, dataFailed, paritySent bool
+	var oldData, oldParity, dataFailed, dataSilent, paritySent bool
 	for len(l.open) > 0 {
 		switch a := l.await(p, 0); {
+		case a.result == packet.NoAnswer && a.from == data:
+			dataFailed, dataSilent = !oldData, true
 		case a.result.Failed():
 			l.markStale(a.from, address)
 			dataFailed = dataFailed || a.from == data && !oldData
@@ -97,6 +99,9 @@ func (l *lane) readModifyWrite(p *occamish.Process, op *firmware.Operation, data
 			}
 			l.send(p, parity, packet.ParityWrite, address, l.sum[:])
 		}
+	}
+	if dataSilent {
+		l.doubt(data, address)
 	}
 	return dataStored, parityStored
 }

@@ -34,15 +34,30 @@ func (l *lane) store(p *occamish.Process, m *member, op packet.Op, address packe
 	for {
 		result := packet.NoAnswer
 		if l.claim(p, m); m.working() || !m.dead && !m.uncached && op == packet.Store {
-			if result = l.call(p, m, op, address, block).result; result.Failed() {
+			switch result = l.call(p, m, op, address, block).result; {
+			case result == packet.NoAnswer && op == packet.Store:
+				l.doubt(m, address)
+			case result.Failed():
 				l.markStale(m, address)
-			} else {
+			default:
 				m.stale.remove(address)
 			}
 		}
 		if l.release(p, m); result != packet.CacheLost {
 			return !result.Failed()
 		}
+	}
+}
+
+// doubt is for a write that a claimed member never answered, so that it holds
+// the old block or the new. Parity settles which. If parity is missing too, as
+// when one cut cable hides both, either will do, and parity must follow it.
+func (a *array) doubt(m *member, address packet.Block) {
+	if parity := a.parityOf(address); parity.trusted(address) {
+		a.markStale(m, address)
+	} else {
+		a.markStale(parity, address)
+		m.keeping = nil // the lost reply may have said that the map is given up
 	}
 }
 

@@ -14,9 +14,15 @@ type dual struct {
 	*array
 	store *cache.Store
 	slots []occamish.Claim // by slot, modulo their number
-	// lost holds the blocks whose newest contents are gone, so that an older
-	// version on disk is not taken for them.
-	lost map[traces.Block]bool
+	// lost holds the blocks whose newest contents are gone, or could not leave the
+	// cache, so that an older version on disk is not taken for them.
+	lost       map[traces.Block]bool
+	unreported bool // lost has grown since the last flush
+}
+
+func (d *dual) lose(key cache.Key) {
+	d.unreported = d.unreported || !d.lost[traces.Block(key)]
+	d.lost[traces.Block(key)] = true
 }
 
 func newDual(a *array) (*dual, error) {
@@ -47,7 +53,7 @@ func (d *dual) mourn() (gone bool) {
 	}
 	for slot := range d.store.Slots() {
 		if key, dirty := d.store.Entry(slot); dirty {
-			d.lost[traces.Block(key)] = true
+			d.lose(key)
 		}
 		d.store.Forget(slot)
 	}
@@ -106,7 +112,8 @@ func (f *front) serveHost(p *occamish.Process) {
 				f.destage(p, slot)
 			}
 			f.mourn()
-			op.Failed = !f.pass(p, op.Kind, 0, nil)
+			op.Failed = !f.pass(p, op.Kind, 0, nil) || f.unreported
+			f.unreported = false
 		}
 		f.node.Host.Done(p, op)
 	}
@@ -134,8 +141,9 @@ func (f *front) write(p *occamish.Process, op *firmware.Operation) bool {
 		claim := &f.slots[int(slot)%len(f.slots)]
 		claim.Take(p)
 		now, _ := f.store.Entry(slot)
-		if now == holder && !hit {
-			f.destage(p, slot)
+		if now == holder && !hit && !f.destage(p, slot) {
+			claim.Release(p)
+			break
 		}
 		stored := now == holder && !f.mourn() && f.store.Put(p, slot, key, op.Data)
 		if stored {
@@ -149,8 +157,8 @@ func (f *front) write(p *occamish.Process, op *firmware.Operation) bool {
 	return f.writeUncached(p, op)
 }
 
-// writeUncached is for when both halves are gone. It first lets victims that
-// were already on their way reach the array, lest one overwrite this block.
+// writeUncached is for when both halves are gone, or the victim cannot leave. It first
+// lets victims that were already on their way reach the array, lest one overwrite this block.
 func (f *front) writeUncached(p *occamish.Process, op *firmware.Operation) bool {
 	for i := range f.slots {
 		f.slots[i].Take(p)
@@ -163,14 +171,20 @@ func (f *front) writeUncached(p *occamish.Process, op *firmware.Operation) bool 
 	return true
 }
 
-// destage writes a dirty slot to the array. It stays readable meanwhile.
-func (f *front) destage(p *occamish.Process, slot cache.Slot) {
+// destage writes a dirty slot to the array. It stays readable meanwhile. If the
+// array cannot take it, as when a cable is cut, it stays dirty and the result is false.
+func (f *front) destage(p *occamish.Process, slot cache.Slot) bool {
 	key, dirty := f.store.Entry(slot)
 	if !dirty || !f.store.Get(p, slot, f.victimContent[:]) {
-		return
+		return true
 	}
 	if !f.pass(p, firmware.Write, traces.Block(key), f.victimContent[:]) {
-		f.lost[traces.Block(key)] = true
+		f.lose(key)
+		return false
 	}
-	f.store.Clean(slot)
+	if now, _ := f.store.Entry(slot); now == key { // or else both halves went meanwhile
+		delete(f.lost, traces.Block(key))
+		f.store.Clean(slot)
+	}
+	return true
 }

@@ -123,11 +123,16 @@ func (a *array) busy() bool { return a.rebuilding.busy() || a.tending.busy() || 
 // locate returns where a host block and its parity are (section 4.2.3).
 func (a *array) locate(b traces.Block) (data, parity *member, address packet.Block) {
 	n := len(a.members)
-	logical, at := int(b%traces.Block(n-1)), int(b/traces.Block(n-1))
+	logical, address := int(b%traces.Block(n-1)), packet.Block(b/traces.Block(n-1))
+	parity = a.parityOf(address)
+	return a.members[(parity.index+logical+1)%n], parity, address
+}
+
+func (a *array) parityOf(address packet.Block) *member {
 	if a.Level == 4 {
-		return a.members[logical], a.members[n-1], packet.Block(at)
+		return a.members[len(a.members)-1]
 	}
-	return a.members[(at+logical+1)%n], a.members[at%n], packet.Block(at)
+	return a.members[int(address)%len(a.members)]
 }
 
 func (a *array) stripe(address packet.Block) *occamish.Claim {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/traces"
 )
@@ -15,7 +16,7 @@ func (a *array) snapshot() []byte {
 	k := kept{Version: keptVersion}
 	for _, m := range a.members {
 		stale := m.stale
-		if !m.working() || m.cacheLost { // its cache was not written out
+		if m.diskFailed || m.unflushed { // its cache was not written out
 			stale.fill()
 		}
 		if stale.count == 0 {
@@ -28,7 +29,7 @@ func (a *array) snapshot() []byte {
 			k.Lost = append(k.Lost, int64(b))
 		}
 	}
-	return encode(&k)
+	return pack.Bytes(&k)
 }
 
 // reopen takes up what an earlier snapshot kept, if there is one.

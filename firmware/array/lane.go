@@ -137,5 +137,13 @@ func (l *lane) heard(a answer) answer {
 	if a.result.Failed() || a.result == packet.Unmapped {
 		l.learn(m, a.result)
 	}
+	if !a.result.Failed() {
+		switch m.op {
+		case packet.DataWrite, packet.ParityWrite, packet.Store, packet.Rewrite:
+			m.unflushed = true
+		case packet.End:
+			m.unflushed = false
+		}
+	}
 	return a
 }

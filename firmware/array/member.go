@@ -29,6 +29,7 @@ type member struct {
 	diskFailed bool
 	cacheLost  bool // and not yet recovered from
 	uncached   bool
+	unflushed  bool           // it has taken a block since it last answered end
 	keeping    *cache.Keeping // who has its cache's map, if anyone
 
 	// stale marks the blocks that the member may hold wrongly. The rest of each

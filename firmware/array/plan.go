@@ -10,6 +10,7 @@ import (
 
 	"tramway/firmware"
 	"tramway/firmware/cache"
+	"tramway/firmware/internal/pack"
 	"tramway/nodes"
 	"tramway/topology"
 	"tramway/traces"
@@ -40,7 +41,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 	loads := map[topology.NodeID]firmware.Load{}
 	for i, node := range cfg.Network.Nodes {
 		if id := topology.NodeID(i); node.Drive && node.Role == topology.RoleSpare && cfg.Array.Rebuild == topology.RebuildSpare {
-			loads[id], host.Spares = firmware.Load{Program: "cache", Params: encode(&spare)}, append(host.Spares, int32(id))
+			loads[id], host.Spares = firmware.Load{Program: "cache", Params: pack.Bytes(&spare)}, append(host.Spares, int32(id))
 		}
 	}
 	slices.SortStableFunc(host.Spares, func(a, b int32) int {
@@ -50,12 +51,12 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 	for i, id := range cfg.Array.Disks {
 		member := spare
 		member.Member, member.Slots, member.Warm = true, slotsOf(cfg, i), cfg.Cache.Warm
-		loads[id] = firmware.Load{Program: "cache", Params: encode(&member)}
+		loads[id] = firmware.Load{Program: "cache", Params: pack.Bytes(&member)}
 		host.Nodes, host.Members, most = append(host.Nodes, int32(id)), append(host.Members, member), max(most, member.Slots)
 	}
 	d := cfg.Drive
 	host.FlushWait = time.Duration(most+d.BufferWrites) * (d.Overhead + d.FullSeek + 2*time.Minute/time.Duration(d.RPM))
-	loads[0] = firmware.Load{Program: "host", Params: encode(&host)}
+	loads[0] = firmware.Load{Program: "host", Params: pack.Bytes(&host)}
 	if err := checkMemory(cfg, &host); err != nil {
 		return nil, err
 	}
@@ -109,9 +110,4 @@ func checkMemory(cfg *topology.Config, host *params) error {
 		errs = append(errs, tooBig("node "+cfg.Network.Nodes[host.Nodes[i]].Name, member.Slots, free-kept))
 	}
 	return cmp.Or(errs...)
-}
-
-func encode(m interface{ MarshalMsg([]byte) ([]byte, error) }) []byte {
-	b, _ := m.MarshalMsg(nil) // appending plain fields cannot fail
-	return b
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"tramway/firmware/cache"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/occamish"
 	"tramway/topology"
@@ -64,23 +65,24 @@ func (l *lane) moveToSpare(p *occamish.Process, m *member) {
 }
 
 // startAfresh takes in a claimed member's new or reloaded node, trusting nothing it holds.
-func (l *lane) startAfresh(p *occamish.Process, m *member) {
+// It reports whether the node answered.
+func (l *lane) startAfresh(p *occamish.Process, m *member) bool {
 	m.dead, m.enveloped, m.uncached, m.keeping = false, true, m.params.Slots == 0, nil
 	m.stale.fill()
-	l.adopt(p, m)
+	return l.adopt(p, m)
 }
 
-// adopt has a claimed member's node start its drive.
-func (l *lane) adopt(p *occamish.Process, m *member) {
+// adopt has a claimed member's node start its drive, and reports whether the node answered.
+func (l *lane) adopt(p *occamish.Process, m *member) bool {
 	for {
 		m.diskFailed = false
-		if l.call(p, m, packet.Adopt, 0, encode(&m.params)); !m.cacheLost {
-			break
+		if result := l.call(p, m, packet.Adopt, 0, pack.Bytes(&m.params)).result; !m.cacheLost {
+			l.rebuilding.call()
+			l.tending.call()
+			return result != packet.NoAnswer
 		}
 		l.recoverCache(p, m)
 	}
-	l.rebuilding.call()
-	l.tending.call()
 }
 
 // remap has a cache whose map nobody keeps send it to the next working cache round the array.
@@ -96,7 +98,7 @@ func (l *lane) remap(p *occamish.Process, m *member) {
 		if l.claim(p, m); ok && needed() && m.node == owner {
 			l.generation++
 			keeping := &cache.Keeping{Keeper: int32(keeper.node), Route: route, Generation: l.generation}
-			if l.call(p, m, packet.Remap, 0, encode(keeping)).result == packet.Done {
+			if l.call(p, m, packet.Remap, 0, pack.Bytes(keeping)).result == packet.Done {
 				m.keeping = keeping
 				l.node.Note("mapped", "disk %d keeps the map of cache %d", keeper.index, m.index)
 			}
@@ -105,52 +107,71 @@ func (l *lane) remap(p *occamish.Process, m *member) {
 	}
 }
 
-// takeRepairs is the process that acts on what the operator has mended.
+// takeRepairs is the process that acts on what the operator has mended. A part
+// that cannot be reached yet is tried again after each later repair.
 func (l *lane) takeRepairs(p *occamish.Process) {
+	var waiting []topology.Fault
 	for {
 		l.repairing.working = false
 		repair := l.node.Host.NextRepair(p)
 		l.repairing.working = true
 
-		node := packet.Address(repair.Node)
-		i := slices.IndexFunc(l.members, func(m *member) bool { return m.node == node })
-		switch {
-		case repair.Kind == topology.FaultMirror && l.dual != nil:
-			l.dual.remirror(p, repair.Index)
-		case i >= 0:
-			l.repairMember(p, l.members[i], node, repair.Kind)
-		case repair.Kind == topology.FaultNode:
-			l.reload(p, node)
+		waiting = slices.DeleteFunc(waiting, func(r topology.Fault) bool {
+			return r.Kind == repair.Kind && r.Node == repair.Node
+		})
+		waiting = slices.Insert(waiting, 0, repair)
+		for before := 0; len(waiting) != before; {
+			before = len(waiting)
+			waiting = slices.DeleteFunc(waiting, func(r topology.Fault) bool { return l.mend(p, r) })
 		}
 		for _, m := range l.members {
-			l.rejoin(p, m)
+			if !slices.ContainsFunc(waiting, func(r topology.Fault) bool { return packet.Address(r.Node) == m.node }) {
+				l.rejoin(p, m)
+			}
 		}
 		l.tending.call()
 	}
 }
 
-func (l *lane) repairMember(p *occamish.Process, m *member, node packet.Address, kind topology.FaultKind) {
+// mend takes a repaired part back into use. It reports false if its node does not answer.
+func (l *lane) mend(p *occamish.Process, repair topology.Fault) bool {
+	node := packet.Address(repair.Node)
+	switch i := slices.IndexFunc(l.members, func(m *member) bool { return m.node == node }); {
+	case repair.Kind == topology.FaultMirror && l.dual != nil:
+		l.dual.remirror(p, repair.Index)
+	case i >= 0:
+		return l.mendMember(p, l.members[i], node, repair.Kind)
+	case repair.Kind == topology.FaultNode:
+		return l.reload(p, node)
+	}
+	return true
+}
+
+func (l *lane) mendMember(p *occamish.Process, m *member, node packet.Address, kind topology.FaultKind) bool {
+	answers := true
 	l.claim(p, m)
 	switch {
 	case m.node != node:
 	case kind == topology.FaultNode:
 		l.dropMapsAt(m)
-		if m.dead = true; l.reload(p, node) {
-			l.startAfresh(p, m)
+		m.dead = true
+		if answers = l.reload(p, node); answers {
+			answers = l.startAfresh(p, m)
 		}
 	case kind == topology.FaultDisk:
 		l.node.Note("replaced", "disk %d has a new drive", m.index)
 		m.stale.fill()
-		l.adopt(p, m)
+		answers = l.adopt(p, m)
 	case kind == topology.FaultCache && m.params.Slots > 0:
 		result := l.call(p, m, packet.Recache, 0, nil).result
 		if m.cacheLost {
 			l.recoverCache(p, m)
 			result = l.call(p, m, packet.Recache, 0, nil).result
 		}
-		m.uncached, m.keeping = m.uncached && result.Failed(), nil
+		m.uncached, m.keeping, answers = m.uncached && result.Failed(), nil, result != packet.NoAnswer
 	}
 	l.release(p, m)
+	return answers
 }
 
 func (l *lane) reload(p *occamish.Process, node packet.Address) bool {
@@ -163,11 +184,11 @@ func (l *lane) reload(p *occamish.Process, node packet.Address) bool {
 
 // rejoin takes back a member that was only cut off. What it missed is marked stale already.
 func (l *lane) rejoin(p *occamish.Process, m *member) {
-	if !m.dead {
+	if !m.dead && !m.enveloped { // a late one may be about to be given up, for pings from before the repair
 		return
 	}
 	if l.claim(p, m); m.dead && l.node.Pilot.Reach(p, m.node) {
-		m.dead = false
+		m.dead, m.unflushed = false, true  // it may have taken a write that it never answered
 		l.call(p, m, packet.Fetch, 0, nil) // ends any wait for new parity
 		l.node.Note("rejoined", "disk %d answers again", m.index)
 		l.rebuilding.call()

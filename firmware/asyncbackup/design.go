@@ -14,6 +14,7 @@ import (
 
 	"tramway/firmware"
 	"tramway/firmware/internal/norebuild"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/nodes"
 	"tramway/topology"
@@ -52,7 +53,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	params, _ := c.MarshalMsg(nil) // appending plain fields cannot fail
+	params := pack.Bytes(c)
 	loads := map[topology.NodeID]firmware.Load{0: {Program: "host", Params: params}}
 	for i, id := range cfg.Array.Disks {
 		role := "data"

@@ -15,6 +15,7 @@ import (
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/disk"
 	"tramway/firmware/internal/norebuild"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/internal/sizing"
 	"tramway/nodes"
@@ -66,7 +67,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 		return nil, err
 	}
 
-	params, _ := s.MarshalMsg(nil) // appending plain fields cannot fail
+	params := pack.Bytes(s)
 	loads := map[topology.NodeID]firmware.Load{
 		0:                         {Program: "host", Params: params},
 		topology.NodeID(s.Memory): {Program: "memory", Params: params, Role: "memory", Pilot: true},

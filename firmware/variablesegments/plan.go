@@ -56,5 +56,5 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 		return nil, cfg.Errorf("options.cache", "options.cache = %v needs %d bytes with its tables and the buffers for array.depth = %d, "+
 			"and processor.memory is %v", o.Cache, need, k.Depth, cfg.Processor.Memory)
 	}
-	return parity.Plan(cfg, k, firmware.Storage{DiskBlocks: traces.Block(k.Blocks), MaxBlocks: k.Unit})
+	return parity.Plan(cfg, k, firmware.Storage{DiskBlocks: traces.Block(k.Blocks), MaxBlocks: k.Unit}), nil
 }

@@ -66,7 +66,7 @@ func plan(cfg *topology.Config) (*firmware.Plan, error) {
 		return nil, cfg.Errorf("array.blocks", "the tables for %d disks of %d blocks (array.blocks) need %d bytes with their buffers, "+
 			"and processor.memory is %v", len(k.Nodes), cfg.Array.Blocks, need, cfg.Processor.Memory)
 	}
-	return parity.Plan(cfg, k, firmware.Storage{DiskBlocks: traces.Block(k.Rows)})
+	return parity.Plan(cfg, k, firmware.Storage{DiskBlocks: traces.Block(k.Rows)}), nil
 }
 
 // params shares a disk's unfilled blocks out. Plain RAID 5 leaves them idle, floating RAID 5 keeps them all free,

@@ -5,6 +5,7 @@ import (
 
 	"tramway/firmware"
 	"tramway/firmware/internal/norebuild"
+	"tramway/firmware/internal/pack"
 	"tramway/topology"
 )
 
@@ -29,16 +30,13 @@ func Nodes(cfg *topology.Config) (addresses []int32) {
 
 // Plan gives the root the program "controller" and each disk's node the program "disk", all with the same parameters.
 // It fills in the storage's disks, depth and faults.
-func Plan(cfg *topology.Config, params msgp.Marshaler, s firmware.Storage) (*firmware.Plan, error) {
-	encoded, err := params.MarshalMsg(nil)
-	if err != nil {
-		return nil, err
-	}
+func Plan(cfg *topology.Config, params msgp.Marshaler, s firmware.Storage) *firmware.Plan {
+	encoded := pack.Bytes(params)
 	loads := map[topology.NodeID]firmware.Load{0: {Program: "controller", Params: encoded}}
 	for _, id := range cfg.Array.Disks {
 		loads[id] = firmware.Load{Program: "disk", Params: encoded, Role: "disk"}
 	}
 	s.DataDisks, s.Depth = len(cfg.Array.Disks)-1, cfg.Array.Depth
 	s.Survives = []topology.FaultKind{topology.FaultDisk, topology.FaultSector, topology.FaultNode, topology.FaultLink}
-	return &firmware.Plan{Loads: loads, Storage: &s}, nil
+	return &firmware.Plan{Loads: loads, Storage: &s}
 }
