@@ -24,6 +24,7 @@ type host struct {
 	timing   Timing
 	epoch    occamish.Time // when the source's times count from
 	upcoming *Request      // read from the source, and not yet started
+	dozing   bool          // the alarm is set for its time
 
 	submitted    []*Request
 	current      *Request // started, with blocks left to issue
@@ -50,7 +51,8 @@ func (h *host) init(m *Machine) {
 // wake has the host look for work as an event of its own, so that it does not
 // matter whether the work was given before boot or after.
 func (h *host) wake() {
-	if h.m.phase > booting && (!h.alarm.IsSet() || h.timing.Recorded && h.started > 0) {
+	if h.m.phase > booting && (!h.alarm.IsSet() || h.dozing || h.timing.Recorded && h.started > 0) {
+		h.dozing = false
 		h.alarm.Set(h.m.Now())
 	}
 }
@@ -128,6 +130,7 @@ func (h *host) take() *Request {
 	}
 	r := h.upcoming
 	if r != nil && r.Arrived > h.m.Now() {
+		h.dozing = true
 		h.alarm.Set(r.Arrived)
 		return nil
 	}
@@ -140,6 +143,9 @@ const latest = float64(100 * 365 * 24 * time.Hour)
 
 func (h *host) read() {
 	next, err := h.source.Next()
+	if err == nil {
+		err = checkRequest(&next)
+	}
 	if err != nil {
 		if h.source = nil; !errors.Is(err, io.EOF) {
 			h.m.abort(err)

@@ -3,6 +3,7 @@ package emu
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"tramway/occamish"
 	"tramway/traces"
@@ -42,7 +43,7 @@ func (m *Machine) Feed(source traces.Source, timing Timing) error {
 	if err := m.takesRequests(); err != nil {
 		return err
 	}
-	if timing.Speed <= 0 {
+	if timing.Speed <= 0 || math.IsNaN(timing.Speed) {
 		timing.Speed = 1
 	}
 	h := &m.host
@@ -59,12 +60,12 @@ func (m *Machine) Submit(r *Request) error {
 		return err
 	}
 	capacity := m.plan.Storage.Capacity()
-	switch {
+	switch err := checkRequest(&r.Request); {
 	case r.Op == traces.Flush:
-	case r.Blocks < 1:
-		return errors.New("a read or write needs at least one block")
 	case r.Block < 0 || r.Block > capacity-traces.Block(r.Blocks):
 		return fmt.Errorf("the array has blocks 0 to %d", capacity-1)
+	case err != nil:
+		return err
 	case r.Data == nil && r.Op == traces.Read:
 		r.Data = make([]byte, r.Blocks*traces.BlockSize)
 	case r.Data != nil && len(r.Data) != r.Blocks*traces.BlockSize:
@@ -73,6 +74,24 @@ func (m *Machine) Submit(r *Request) error {
 	*r = Request{Request: r.Request, Data: r.Data, first: r.Block, Arrived: m.Now()}
 	m.host.submitted = append(m.host.submitted, r)
 	m.host.wake()
+	return nil
+}
+
+// farthest leaves room to add a request's length and its device's region to its block.
+const farthest = 1 << 61
+
+// checkRequest refuses what is no request. A flush has no blocks, whatever it says.
+func checkRequest(r *traces.Request) error {
+	switch {
+	case r.Op == traces.Flush:
+		r.Block, r.Blocks = 0, 0
+	case r.Op != traces.Read && r.Op != traces.Write:
+		return fmt.Errorf("a request must read, write or flush, and this one has %v", r.Op)
+	case r.Blocks < 1:
+		return errors.New("a read or write needs at least one block")
+	case r.Block < 0 || r.Block > farthest:
+		return fmt.Errorf("no array has a block %d", r.Block)
+	}
 	return nil
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"tramway/occamish"
+	"tramway/topology"
 )
 
 type phase uint8
@@ -199,7 +200,16 @@ func (w *watchdog) look(m *Machine) {
 	m.stats.watched = m.stats.operations
 	if progress != w.progress || len(m.host.flight) == 0 {
 		w.progress, w.since = progress, m.Now()
-	} else if silence := m.Now().Sub(w.since); silence > time.Hour+1000*m.cfg.Array.Timeout {
+	} else if silence := m.Now().Sub(w.since); silence.Seconds() > patience(m.cfg) {
 		m.abort(m.stuck(fmt.Errorf("no request has ended and no drive has worked for %v; %w", silence.Round(time.Second), m.waiting())))
 	}
+}
+
+// patience returns the seconds of silence that no config's time-outs and costs explain.
+// Slow ones would overflow a Duration.
+func patience(cfg *topology.Config) float64 {
+	c := cfg.Costs
+	cycles := float64(c.SearchEntry)*float64(cfg.Cache.Blocks) + float64(c.SearchDirect+c.Xor+c.Request+c.Packet+c.Forward)
+	work := cycles / (1e6 * float64(cfg.Processor.MHz)) * float64(cfg.Array.Depth+len(cfg.Network.Nodes))
+	return time.Hour.Seconds() + 1000*cfg.Array.Timeout.Seconds() + work
 }
