@@ -27,18 +27,12 @@ func parse(args []string) (*kong.Context, error) {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true})).Parse(args)
 }
 
-// version names the commit, if Go stamped one into the binary.
+// version is what Go stamped into the binary: a tag, or a date and commit.
 func version() string {
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return "tramway (unknown)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return "tramway " + info.Main.Version
 	}
-	for _, s := range info.Settings {
-		if s.Key == "vcs.revision" {
-			return fmt.Sprintf("tramway %s, commit %.12s", info.Main.Version, s.Value)
-		}
-	}
-	return "tramway " + info.Main.Version
+	return "tramway (unknown)"
 }
 
 // wholeNumber reads decimal only. Kong would take the 010 of `seq -w` for 8.

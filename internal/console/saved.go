@@ -35,7 +35,14 @@ type saved struct {
 	Config      string   `json:"config"`
 }
 
+var errNotSaved = errors.New("is not a saved position")
+
 func (c *console) save(path string) error {
+	if old, err := os.Stat(path); err == nil && old.Mode().IsRegular() && old.Size() > 0 {
+		if _, err := readSaved(path); errors.Is(err, errNotSaved) { // Tab completes the trace's name too
+			return fmt.Errorf("%w, so save will not replace it", err)
+		}
+	}
 	x := c.x
 	s := saved{
 		Format: savedFormat, Version: savedVersion, Invocation: c.options.Invocation, Firmware: x.m.Design().Name,
@@ -69,7 +76,7 @@ func readSaved(path string) (*saved, error) {
 	err = json.Unmarshal(text, s)
 	switch {
 	case s.Format != savedFormat && !strings.Contains(string(text), savedFormat):
-		return nil, fmt.Errorf("%s is not a saved position", path)
+		return nil, fmt.Errorf("%s %w", path, errNotSaved)
 	case s.Format == savedFormat && s.Version != savedVersion:
 		return nil, fmt.Errorf("%s has version %d of the format, and this Tramway reads version %d", path, s.Version, savedVersion)
 	case err != nil:
