@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"tramway/internal/lab/figure"
 )
@@ -88,7 +89,7 @@ func Compare(name string, published Range, measured float64, unit string, within
 	case nearest == 0:
 		row.Difference = fmt.Sprintf("%+.3g%s", off, suffix)
 	default:
-		row.Difference = fmt.Sprintf("%+.1f%%", 100*off/math.Abs(nearest))
+		row.Difference = strings.Replace(fmt.Sprintf("%+.1f%%", 100*off/math.Abs(nearest)), "-0.0%", "+0.0%", 1)
 	}
 	return row
 }

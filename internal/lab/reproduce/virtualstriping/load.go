@@ -27,7 +27,7 @@ func (e experiment) load(ctx context.Context, progress reproduce.Progress) (repr
 	plot := figure.Lines{
 		Name: "response", Title: "Mean response time against load: 8 + 1 disks, 80% full",
 		Caption: fmt.Sprintf("Poisson arrivals of single blocks at uniform addresses, half of them writes; %d seeds of %d requests, with 95%% intervals. "+
-			"All three arrays schedule their queues alike. The paper's plot is missing from our copy, so only its order can be compared.", e.seeds, e.requests),
+			"All three arrays schedule their queues alike. The paper's plot is missing from the available text, so only its order can be compared.", e.seeds, e.requests),
 		X: figure.Axis{Label: "requests a second"}, Y: figure.Axis{Label: "mean response time (ms)"},
 	}
 	for layout := range curves {
