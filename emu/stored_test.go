@@ -67,7 +67,7 @@ func TestVersion1OfTheRaidStateOpens(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sets := append(small, "cache.scheme=dual", "cache.warm=false", "array.rebuild=spare")
+	sets := []string{"array.blocks=24", "cache.blocks=24", "cache.scheme=dual", "cache.warm=false", "array.rebuild=spare"}
 	drives, cfg := shelf{}, config(t, sets...)
 	for _, stale := range []scsi.LBA{1, 9} {
 		if err := drives.media(cfg.Array.Disks[0]).WriteBlock(stale, filled(0xbd)); err != nil {

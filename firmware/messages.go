@@ -3,7 +3,7 @@ package firmware
 import "time"
 
 //go:generate go tool msgp -unexported -io=false -tests=false
-//msgp:limit arrays:131072 maps:64
+//msgp:limit arrays:1048576 maps:64
 //msgp:tuple order finding record
 
 // An order goes from the host to a worm.

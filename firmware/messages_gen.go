@@ -8,7 +8,7 @@ import (
 
 // Size limits for msgp deserialization
 const (
-	z2c18a699limitArrays = 131072
+	z2c18a699limitArrays = 1048576
 	z2c18a699limitMaps   = 64
 )
 

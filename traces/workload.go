@@ -68,8 +68,8 @@ const (
 	maxSeconds = 10 * 365 * 24 * 3600
 )
 
-// Validate reports the first field that is out of range.
-func (w Workload) Validate() error {
+// validate reports the first field that is out of range.
+func (w Workload) validate() error {
 	switch {
 	case w.Requests < 0:
 		return fmt.Errorf("the number of requests is %d: it cannot be negative", w.Requests)
@@ -91,7 +91,7 @@ func (w Workload) Validate() error {
 // A request's block is address*dataDisks + disk, rounded down to a multiple of
 // the request size. The same arguments give the same requests on any machine.
 func (w Workload) Generate(dataDisks int, blocksPerDisk Block) (Source, error) {
-	if err := w.Validate(); err != nil {
+	if err := w.validate(); err != nil {
 		return nil, err
 	}
 	if dataDisks < 1 || dataDisks > math.MaxInt32 || blocksPerDisk < 1 || blocksPerDisk > maxBlock/Block(dataDisks) {

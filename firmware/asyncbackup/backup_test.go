@@ -208,12 +208,6 @@ func TestBadOptionsNameTheirKey(t *testing.T) {
 		"options.log=memory options.log_blocks=250000":   "too many for a node's 4MB",
 		"array.blocks=120001":                            "must hold twice that",
 	} {
-		cfg, err := topology.Load("async-backup", strings.Fields(sets)...)
-		if err == nil {
-			_, err = emu.Check(cfg)
-		}
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", sets, err, want)
-		}
+		storetest.Refuses(t, "async-backup", strings.Fields(sets), want)
 	}
 }

@@ -63,7 +63,7 @@ func (kp *keeper) serve(k *route.Packet) ([]byte, packet.Result) {
 		owner = packet.Address(first)
 	}
 	if k.Op == packet.MapPart && k.Block == 0 {
-		kp.begin(owner, &keptMap{generation: generation, size: nodes.Bytes(max(first, 0)), bitmap: second != 0, victim: packet.Block(Empty)})
+		kp.begin(owner, &keptMap{generation: generation, size: nodes.Bytes(max(first, 0)), bitmap: second != 0, victim: packet.Block(empty)})
 	}
 	kept := kp.maps[owner]
 	if kept == nil || kept.generation != generation {
@@ -107,7 +107,7 @@ func (kp *keeper) begin(owner packet.Address, m *keptMap) {
 
 // ReadMap asks a keeper for the blocks that a lost cache may have held.
 func ReadMap(p *occamish.Process, c *route.Caller, owner packet.Address, params Params, kept Keeping) ([]packet.Block, bool) {
-	whole, victim := cacheMap{bitmap: params.Bitmap}, packet.Block(Empty)
+	whole, victim := cacheMap{bitmap: params.Bitmap}, packet.Block(empty)
 	for nodes.Bytes(len(whole.bytes)) < params.MapBytes() {
 		k := c.Call(p, packet.Envelope{
 			Destination: packet.Address(kept.Keeper), Port: keeperPort, Op: packet.MapRead, Block: packet.Block(len(whole.bytes)),

@@ -69,7 +69,7 @@ func (m *mapper) remap(p *occamish.Process, s *Store, params Params, keeping []b
 	}
 	whole := cacheMap{bitmap: params.Bitmap, bytes: make([]byte, params.MapBytes())}
 	for slot := range s.Slots() {
-		if key, _ := s.Entry(slot); key != Empty {
+		if key, _ := s.Entry(slot); key != empty {
 			whole.enter(slot, packet.Block(key))
 		}
 	}

@@ -17,8 +17,8 @@ type Slot int32
 // A Key is what a block is cached under: its address on the disk, or in a dual cache its host block.
 type Key int64
 
-// Empty is the key of an unused slot.
-const Empty Key = -1
+// empty is the key of an unused slot.
+const empty Key = -1
 
 // EntryBytes is the memory that a slot takes: its block, address, flags and list pointers.
 const EntryBytes nodes.Bytes = packet.BlockSize + 16
@@ -39,7 +39,7 @@ type Store struct {
 
 // NewStore returns an empty cache, or says why it does not fit.
 func NewStore(n *firmware.Node, slots int, direct bool, banks int) (*Store, error) {
-	s := &Store{node: n, keys: slices.Repeat([]Key{Empty}, slots), dirty: make([]bool, slots)}
+	s := &Store{node: n, keys: slices.Repeat([]Key{empty}, slots), dirty: make([]bool, slots)}
 	for i := range banks {
 		bank, err := n.Bank(i, fmt.Sprintf("a cache of %d blocks", slots), s.size())
 		if err != nil {
@@ -103,7 +103,7 @@ func (s *Store) Clean(slot Slot) { s.dirty[slot] = false }
 // Forget empties a slot.
 func (s *Store) Forget(slot Slot) {
 	key := s.keys[slot]
-	if key == Empty {
+	if key == empty {
 		return
 	}
 	if s.order != nil {
@@ -113,7 +113,7 @@ func (s *Store) Forget(slot Slot) {
 		}
 		*link = s.chain[slot]
 	}
-	s.keys[slot], s.dirty[slot] = Empty, false
+	s.keys[slot], s.dirty[slot] = empty, false
 	s.used--
 }
 
@@ -202,7 +202,7 @@ func (s *Store) View() nodes.View {
 		return v
 	}
 	for slot := range s.fromLast {
-		if key, dirty := s.Entry(slot); key != Empty {
+		if key, dirty := s.Entry(slot); key != empty {
 			state := "clean"
 			if dirty {
 				state = "dirty"

@@ -182,12 +182,6 @@ func TestBadOptionsNameTheirKey(t *testing.T) {
 		"array.blocks=31":                              "need 32 blocks of each disk",
 		"options.ways=1 options.target_hit_rate=0.999": "too many for a controller's 4MB",
 	} {
-		cfg, err := topology.Load("control-cache", strings.Fields(sets)...)
-		if err == nil {
-			_, err = emu.Check(cfg)
-		}
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", sets, err, want)
-		}
+		storetest.Refuses(t, "control-cache", strings.Fields(sets), want)
 	}
 }

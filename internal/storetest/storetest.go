@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"tramway/emu"
@@ -199,6 +200,18 @@ func (r *Rig) Havoc(n int, span traces.Block, sectors int) {
 	}
 	r.ReadBack(span)
 	r.Audit()
+}
+
+// Refuses checks that a config with these settings is refused, in words that include each of want.
+func Refuses(t *testing.T, config string, sets []string, want ...string) {
+	t.Helper()
+	cfg, err := topology.Load(config, sets...)
+	if err == nil {
+		_, err = emu.Check(cfg)
+	}
+	if err == nil || slices.ContainsFunc(want, func(words string) bool { return !strings.Contains(err.Error(), words) }) {
+		t.Errorf("%s with %q: got %v, want %q", config, sets, err, want)
+	}
 }
 
 // Seeds returns how many seeds to try: n, or a few with -short.

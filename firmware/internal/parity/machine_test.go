@@ -8,7 +8,6 @@ import (
 
 	"tramway/emu"
 	"tramway/internal/storetest"
-	"tramway/topology"
 	"tramway/traces"
 )
 
@@ -108,13 +107,7 @@ func TestSettingsThatCannotWorkAreRefused(t *testing.T) {
 		},
 	} {
 		for set, want := range cases {
-			cfg, err := topology.Load(config, set)
-			if err == nil {
-				_, err = emu.Check(cfg)
-			}
-			if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "--set "+set) {
-				t.Errorf("%s with %s: %v; want %q at that setting", config, set, err, want)
-			}
+			storetest.Refuses(t, config, []string{set}, want, "--set "+set)
 		}
 	}
 }
