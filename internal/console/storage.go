@@ -244,6 +244,8 @@ func (c *console) showStripe(args []string) error {
 	for _, m := range s.members {
 		holds := fmt.Sprint("block ", m.Block)
 		switch {
+		case m.Parity && len(s.members) == 2: // the parity of one block is its mirror
+			holds = "copy"
 		case m.Parity:
 			holds = "parity"
 		case m.Block == firmware.NoBlock:
