@@ -77,3 +77,12 @@ func TestARootThatIsDeadAtBootIsAStuckMachine(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAMachineWithNoRequestsHasNoLoads(t *testing.T) {
+	r := boot(t, small...)
+	_, err := r.Advance(emu.Limit{}) // the last nodes start
+	r.must(err)
+	if got := r.Results(); len(got.Processors)+len(got.Links) > 0 {
+		t.Errorf("processors %v, links %v", got.Processors, got.Links)
+	}
+}

@@ -156,7 +156,7 @@ func (m *Machine) addLoads(r *Results, from, until *usage) {
 	net, span := &m.cfg.Network, until.at.Sub(from.at)
 	r.RequestSeconds = span.Seconds()
 	add := func(loads *[]Load, name, to string, busy time.Duration) {
-		if busy > 0 && span > 0 {
+		if busy > 0 && span > 0 && (m.host.started > 0 || m.plan.Storage == nil) {
 			*loads = append(*loads, Load{name, to, math.Round(1e6*min(float64(busy)/float64(span), 1)) / 1e6})
 		}
 	}

@@ -148,10 +148,12 @@ func (l *lane) mend(p *occamish.Process, repair topology.Fault) bool {
 }
 
 func (l *lane) mendMember(p *occamish.Process, m *member, node packet.Address, kind topology.FaultKind) bool {
+	if l.claim(p, m); m.node != node { // it has moved to a spare meanwhile, but the node may still carry traffic
+		l.release(p, m)
+		return kind != topology.FaultNode || l.reload(p, node)
+	}
 	answers := true
-	l.claim(p, m)
 	switch {
-	case m.node != node:
 	case kind == topology.FaultNode:
 		l.dropMapsAt(m)
 		m.dead = true

@@ -8,8 +8,11 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"sync"
 
 	"tramway/emu"
 	"tramway/firmware"
@@ -56,6 +59,7 @@ type Run struct {
 
 // A Summary counts a campaign's runs by verdict.
 type Summary struct {
+	Version     int `json:"version"`
 	Runs        int `json:"runs"`
 	Wrong       int `json:"wrong"`
 	Lost        int `json:"lost"`
@@ -76,28 +80,29 @@ func (c *Campaign) Run(ctx context.Context, progress func(done int)) (*Summary, 
 	if err != nil {
 		return nil, err
 	}
-	s := &Summary{Faults: map[string]int{}, Firmware: map[string]int{}, Failures: []Run{}}
-	const batch = 64
-	for s.Runs < c.Runs {
+	s := &Summary{Version: 1, Faults: map[string]int{}, Firmware: map[string]int{}, Failures: []Run{}}
+	var counting sync.Mutex
+	for err == nil && s.Runs < c.Runs {
+		const batch = 1024 // bounds the seeds in memory
 		seeds := make([]uint32, min(batch, c.Runs-s.Runs))
 		for i := range seeds {
 			seeds[i] = c.First + uint32(s.Runs+i)
 		}
-		runs, err := reproduce.Parallel(ctx, nil, seeds, func(ctx context.Context, seed uint32) (Run, error) {
-			return c.play(ctx, bases, seed)
+		_, err = reproduce.Parallel(ctx, nil, seeds, func(ctx context.Context, seed uint32) (struct{}, error) {
+			r, err := c.play(ctx, bases, seed)
+			if err == nil {
+				counting.Lock()
+				defer counting.Unlock()
+				if s.add(r); c.Runs == 1 {
+					s.Only = &r
+				}
+				progress(s.Runs)
+			}
+			return struct{}{}, err
 		})
-		if err != nil {
-			return s, err
-		}
-		for _, r := range runs {
-			s.add(r)
-		}
-		if c.Runs == 1 {
-			s.Only = &runs[0]
-		}
-		progress(s.Runs)
 	}
-	return s, nil
+	slices.SortFunc(s.Failures, func(a, b Run) int { return cmp.Compare(a.Seed-c.First, b.Seed-c.First) })
+	return s, err
 }
 
 func (s *Summary) add(r Run) {
