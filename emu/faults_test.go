@@ -173,6 +173,16 @@ func TestAFlushFailsPastWhatParityCovers(t *testing.T) {
 	}
 }
 
+func TestAFlushReportsOnceThatTwoCachesWereLostTogether(t *testing.T) {
+	r := boot(t, small...)
+	r.work(100)
+	r.must(r.Fail("cache:0"))
+	r.must(r.Fail("cache:1"))
+	if first, second := r.do(traces.Flush, 0, nil), r.do(traces.Flush, 0, nil); !first.Failed || second.Failed {
+		t.Errorf("the first flush failed: %v; the second: %v", first.Failed, second.Failed)
+	}
+}
+
 func TestASlowNodeIsNotTakenForDead(t *testing.T) {
 	for _, sets := range [][]string{
 		{"drive.overhead=2s"},

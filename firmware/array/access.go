@@ -107,7 +107,7 @@ func (l *lane) readModifyWrite(p *occamish.Process, op *firmware.Operation, data
 }
 
 // flush sends end to every member, and notes what must be kept with the drives.
-// It reports whether enough of them have a disk for parity to cover the rest.
+// It reports false if two have no disk, or if blocks have been lost since the last flush.
 func (l *lane) flush(p *occamish.Process) bool {
 	var missing int
 	for again := true; again; again = l.recovered {
@@ -128,5 +128,7 @@ func (l *lane) flush(p *occamish.Process) bool {
 			l.release(p, m)
 		}
 	}
-	return missing <= 1
+	before := l.lostStripes
+	l.lostStripes = l.uncovered()
+	return missing <= 1 && l.lostStripes <= before
 }

@@ -98,6 +98,23 @@ func (l *lane) xorStripe(p *occamish.Process, address packet.Block, seed []byte,
 	return false
 }
 
+// uncovered counts the stripes in which more is missing than parity can rebuild.
+func (a *array) uncovered() (stripes int) {
+	hurt := slices.DeleteFunc(slices.Clone(a.members), func(m *member) bool { return m.working() && m.stale.count == 0 })
+	for address := packet.Block(0); len(hurt) > 1 && int(address) < a.Blocks; address++ {
+		missing := 0
+		for _, m := range hurt {
+			if !m.working() || m.stale.has(address) {
+				missing++
+			}
+		}
+		if missing > 1 {
+			stripes++
+		}
+	}
+	return stripes
+}
+
 func (a *array) trustedBut(address packet.Block, skip, skipToo *member) bool {
 	return !slices.ContainsFunc(a.members, func(m *member) bool { return m != skip && m != skipToo && !m.trusted(address) })
 }

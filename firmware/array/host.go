@@ -25,6 +25,7 @@ type array struct {
 
 	rebuilding, tending, repairing chore
 	generation                     int32 // of the newest neighbour's map
+	lostStripes                    int   // at the last flush
 	kept                           []byte
 	reconstructed, rebuilt         *nodes.Counter
 }
@@ -113,7 +114,7 @@ func (l *lane) serve(p *occamish.Process, op *firmware.Operation) {
 			for l.busy() {
 				p.Delay(100 * time.Millisecond)
 			}
-			op.Failed = !l.flush(p)
+			op.Failed = !l.flush(p) || op.Failed
 		}
 	}
 }

@@ -64,6 +64,7 @@ func (a *array) reopen(snapshot []byte) error {
 			a.rebuilding.call()
 		}
 	}
+	a.lostStripes = a.uncovered()
 	for _, b := range k.Lost {
 		a.dual.lost[traces.Block(b)] = true
 	}
