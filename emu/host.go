@@ -51,7 +51,7 @@ func (h *host) init(m *Machine) {
 // wake has the host look for work as an event of its own, so that it does not
 // matter whether the work was given before boot or after.
 func (h *host) wake() {
-	if h.m.phase > booting && (!h.alarm.IsSet() || h.dozing || h.timing.Recorded && h.started > 0) {
+	if h.m.phase > booting && (!h.alarm.IsSet() || h.dozing) {
 		h.dozing = false
 		h.alarm.Set(h.m.Now())
 	}

@@ -60,7 +60,6 @@ type logFlags struct {
 
 func (f *logFlags) attach(e *env, m *emu.Machine) {
 	if level, err := zerolog.ParseLevel(f.LogLevel); err == nil {
-		zerolog.SetGlobalLevel(zerolog.TraceLevel)
 		m.Log(zerolog.New(e.stderr).Level(level))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"tramway/firmware"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -57,7 +58,7 @@ func (kp *keeper) run(p *occamish.Process) {
 }
 
 func (kp *keeper) serve(k *route.Packet) ([]byte, packet.Result) {
-	generation, first, second := wordAt(k.Payload, 0), wordAt(k.Payload, 1), wordAt(k.Payload, 2)
+	generation, first, second := pack.Word[int32](k.Payload, 0), pack.Word[int32](k.Payload, 1), pack.Word[int32](k.Payload, 2)
 	owner := k.Source
 	if k.Op == packet.MapRead {
 		owner = packet.Address(first)
@@ -83,7 +84,7 @@ func (kp *keeper) serve(k *route.Packet) ([]byte, packet.Result) {
 	case k.Op == packet.MapPart:
 		copy(bytes[at:], k.Payload[mapHeader:])
 	case k.Op == packet.MapRead:
-		return append(appendWords(nil, int32(kept.victim)), bytes[at:min(at+mapPart, len(bytes))]...), packet.Done
+		return append(pack.AppendWords(nil, int32(kept.victim)), bytes[at:min(at+mapPart, len(bytes))]...), packet.Done
 	default:
 		return nil, packet.BadOp
 	}
@@ -111,7 +112,7 @@ func ReadMap(p *occamish.Process, c *route.Caller, owner packet.Address, params 
 	for nodes.Bytes(len(whole.bytes)) < params.MapBytes() {
 		k := c.Call(p, packet.Envelope{
 			Destination: packet.Address(kept.Keeper), Port: keeperPort, Op: packet.MapRead, Block: packet.Block(len(whole.bytes)),
-			Payload: appendWords(nil, kept.Generation, int32(owner), 0),
+			Payload: pack.AppendWords(nil, kept.Generation, int32(owner), 0),
 		})
 		if k == nil {
 			return nil, false
@@ -120,7 +121,7 @@ func ReadMap(p *occamish.Process, c *route.Caller, owner packet.Address, params 
 			k.Free()
 			return nil, false
 		}
-		victim, whole.bytes = packet.Block(wordAt(k.Payload, 0)), append(whole.bytes, k.Payload[4:]...)
+		victim, whole.bytes = packet.Block(pack.Word[int32](k.Payload, 0)), append(whole.bytes, k.Payload[4:]...)
 		k.Free()
 	}
 	p.Compute(occamish.MoveCycles(len(whole.bytes)))

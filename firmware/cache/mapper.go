@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"tramway/firmware"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -31,7 +32,7 @@ func newMapper(n *firmware.Node) *mapper {
 func (m *mapper) announce(p *occamish.Process, s *Store, slot Slot, block packet.Block) {
 	if m.valid {
 		victim, _ := s.Entry(slot)
-		m.payload = appendWords(m.payload[:0], m.keeping.Generation, int32(slot), int32(victim))
+		m.payload = pack.AppendWords(m.payload[:0], m.keeping.Generation, int32(slot), int32(victim))
 		m.send(p, packet.MapSlot, block)
 	}
 }
@@ -80,7 +81,7 @@ func (m *mapper) remap(p *occamish.Process, s *Store, params Params, keeping []b
 	}
 	m.valid = true
 	for at := 0; at < len(whole.bytes) && m.valid; at += mapPart {
-		m.payload = appendWords(m.payload[:0], m.keeping.Generation, int32(len(whole.bytes)), form)
+		m.payload = pack.AppendWords(m.payload[:0], m.keeping.Generation, int32(len(whole.bytes)), form)
 		m.payload = append(m.payload, whole.bytes[at:min(at+mapPart, len(whole.bytes))]...)
 		m.send(p, packet.MapPart, packet.Block(at))
 		m.await(p)
@@ -134,18 +135,9 @@ func (m cacheMap) blocks() (all []packet.Block) {
 		}
 	}
 	for i := 0; !m.bitmap && i < len(m.bytes)/4; i++ {
-		if w := wordAt(m.bytes, i); w > 0 {
+		if w := pack.Word[int32](m.bytes, i); w > 0 {
 			all = append(all, packet.Block(w-1))
 		}
 	}
 	return all
 }
-
-func appendWords(b []byte, words ...int32) []byte {
-	for _, w := range words {
-		b = binary.LittleEndian.AppendUint32(b, uint32(w))
-	}
-	return b
-}
-
-func wordAt(b []byte, i int) int32 { return int32(binary.LittleEndian.Uint32(b[4*i:])) }

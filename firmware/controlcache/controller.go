@@ -7,6 +7,7 @@ import (
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/disk"
 	"tramway/firmware/internal/desk"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -77,7 +78,7 @@ func (w *worker) serve(k *route.Packet) (packet.Result, []byte) {
 		} else if snapshot != 0 {
 			ok = w.preserve(snapshot, at)
 		}
-		ok, answer = ok && w.writeMirror(at, k.Payload), appendWords(w.block[:0], at.block)
+		ok, answer = ok && w.writeMirror(at, k.Payload), pack.AppendWords(w.block[:0], at.block)
 	}
 	switch {
 	case w.lost:

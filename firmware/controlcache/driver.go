@@ -6,6 +6,7 @@ import (
 	"tramway/firmware"
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/internal/desk"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -97,7 +98,7 @@ func (sm *port) load(record pointer, f field) uint32 {
 	}
 	var line lines.Line
 	for i := range line {
-		line[i] = wordAt(sm.answer[:], i)
+		line[i] = pack.Word[uint32](sm.answer[:], i)
 	}
 	// An invalidation may have overtaken the answer, and have been for this line.
 	if cache != nil && sm.invalidations == before {
@@ -115,11 +116,11 @@ func (sm *port) allocate(entry, cursor pointer, step uint32) uint32 {
 	if !sm.ask(opAllocate, entry, cursor, step) {
 		return 0
 	}
-	return wordAt(sm.answer[:], 0)
+	return pack.Word[uint32](sm.answer[:], 0)
 }
 
 func (sm *port) ask(op packet.Op, at pointer, words ...uint32) bool {
-	sm.request = appendWords(sm.request[:0], words...)
+	sm.request = pack.AppendWords(sm.request[:0], words...)
 	request := packet.Envelope{Destination: sm.memory, Port: memoryPort, Op: op, Block: packet.Block(at), Payload: sm.request}
 	if !sm.lost && desk.Ask(sm.p, sm.caller, request, sm.answer[:]).Failed() {
 		sm.lost = true

@@ -8,6 +8,7 @@ import (
 	"tramway/firmware/disk"
 	"tramway/firmware/internal/desk"
 	"tramway/firmware/internal/norebuild"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -91,7 +92,7 @@ func (d *dispatcher) dispatch(p *occamish.Process, caller *route.Caller, op *fir
 	result := desk.Ask(p, caller, request, answer)
 	switch {
 	case result == packet.Done && op.Kind == firmware.Write && volume >= d.Volumes:
-		d.pooled[op.Block] = packet.Block(wordAt(answer, 0))
+		d.pooled[op.Block] = packet.Block(pack.Word[uint32](answer, 0))
 	case result == noControl:
 		d.stop("shared memory cannot be reached, or kept coherent")
 	case result == packet.NoAnswer:
@@ -120,7 +121,7 @@ func (d *dispatcher) flush(p *occamish.Process, caller *route.Caller, drives *di
 		fill := packet.Envelope{Destination: packet.Address(d.Memory), Port: memoryPort, Op: opFill, Block: packet.Block(record(table, i))}
 		if desk.Ask(p, caller, fill, line[:]).Failed() {
 			d.stop("shared memory cannot be reached, or kept coherent")
-		} else if wordAt(line[:], int(diskState.offset)) == lostState {
+		} else if pack.Word[uint32](line[:], int(diskState.offset)) == lostState {
 			d.diskStale[i] = true
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"tramway/firmware"
 	"tramway/firmware/controlcache/internal/lines"
 	"tramway/firmware/internal/desk"
+	"tramway/firmware/internal/pack"
 	"tramway/firmware/packet"
 	"tramway/firmware/route"
 	"tramway/nodes"
@@ -66,16 +67,16 @@ func (m *memory) serve(p *occamish.Process) {
 			if i := slices.Index(m.Controllers, int32(k.Source)); i >= 0 && m.Lines > 0 {
 				m.sharers[lineOf(at)] |= 1 << i
 			}
-			answer = appendWords(answer, m.words[at-at%lines.Words:][:lines.Words]...)
+			answer = pack.AppendWords(answer, m.words[at-at%lines.Words:][:lines.Words]...)
 		case k.Op == opStore && len(k.Payload) == wordBytes:
-			m.store(p, at, wordAt(k.Payload, 0))
-		case k.Op == opAllocate && len(k.Payload) == 2*wordBytes && m.holds(wordAt(k.Payload, 0)):
+			m.store(p, at, pack.Word[uint32](k.Payload, 0))
+		case k.Op == opAllocate && len(k.Payload) == 2*wordBytes && m.holds(pack.Word[uint32](k.Payload, 0)):
 			// Of two controllers that want the same leaf, the second gets the first's.
-			if cursor := wordAt(k.Payload, 0); m.words[at] == 0 {
+			if cursor := pack.Word[uint32](k.Payload, 0); m.words[at] == 0 {
 				m.store(p, at, m.words[cursor])
-				m.store(p, cursor, m.words[cursor]+wordAt(k.Payload, 1))
+				m.store(p, cursor, m.words[cursor]+pack.Word[uint32](k.Payload, 1))
 			}
-			answer = appendWords(answer, m.words[at])
+			answer = pack.AppendWords(answer, m.words[at])
 		default:
 			result = packet.BadOp
 		}

@@ -1,8 +1,6 @@
 package controlcache
 
 import (
-	"encoding/binary"
-
 	"tramway/firmware/disk"
 	"tramway/firmware/packet"
 )
@@ -31,12 +29,3 @@ const (
 const noControl = packet.CacheLost
 
 const wordBytes = 4
-
-func appendWords(b []byte, words ...uint32) []byte {
-	for _, w := range words {
-		b = binary.LittleEndian.AppendUint32(b, w)
-	}
-	return b
-}
-
-func wordAt(b []byte, i int) uint32 { return binary.LittleEndian.Uint32(b[i*wordBytes:]) }

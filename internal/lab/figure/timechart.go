@@ -34,16 +34,17 @@ func (t TimeChart) part() part {
 	return part{name: t.Name, Caption: t.Caption, svg: t.SVG(), csv: t.CSV()}
 }
 
-func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+// Milliseconds returns d in the unit of every time axis.
+func Milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
 // CSV has a row for each span and arrow.
 func (t TimeChart) CSV() []byte {
 	out := Table{Columns: []string{"lane", "kind", "start (ms)", "end (ms)", "to lane"}}
 	for _, s := range t.Spans {
-		out.Add(s.Lane, s.Kind, number(ms(s.Start)), number(ms(s.End)))
+		out.Add(s.Lane, s.Kind, number(Milliseconds(s.Start)), number(Milliseconds(s.End)))
 	}
 	for _, a := range t.Arrows {
-		out.Add(a.From, "packet", number(ms(a.Start)), number(ms(a.End)), a.To)
+		out.Add(a.From, "packet", number(Milliseconds(a.Start)), number(Milliseconds(a.End)), a.To)
 	}
 	return out.CSV()
 }
@@ -56,8 +57,8 @@ func (t TimeChart) SVG() []byte {
 	var times []float64
 	for _, span := range t.Spans {
 		y := -float64(place(&lanes, span.Lane))
-		s.Add(bar(place(&kinds, span.Kind), ms(span.Start), ms(span.End), 0, y+0.22, y-0.22))
-		times = append(times, ms(span.Start), ms(span.End))
+		s.Add(bar(place(&kinds, span.Kind), Milliseconds(span.Start), Milliseconds(span.End), 0, y+0.22, y-0.22))
+		times = append(times, Milliseconds(span.Start), Milliseconds(span.End))
 	}
 	for i, kind := range kinds {
 		if slices.ContainsFunc(t.Spans, func(s Span) bool { return s.Kind == kind }) {
@@ -68,9 +69,9 @@ func (t TimeChart) SVG() []byte {
 		from, to := -float64(place(&lanes, a.From)), -float64(place(&lanes, a.To))
 		edge := math.Copysign(0.22, to-from)
 		s.Add(painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
-			arrow(c, at(ms(a.Start), from+edge), at(ms(a.End), to-edge))
+			arrow(c, at(Milliseconds(a.Start), from+edge), at(Milliseconds(a.End), to-edge))
 		}))
-		times = append(times, ms(a.Start), ms(a.End))
+		times = append(times, Milliseconds(a.Start), Milliseconds(a.End))
 	}
 	if len(t.Arrows) > 0 {
 		s.addKey("packet", arrow)

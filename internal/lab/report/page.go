@@ -65,10 +65,10 @@ func responseTimes(cases []tally) []figure.Block {
 	var longest, typical time.Duration
 	for _, c := range cases {
 		_, mean := c.means()
-		table.Add(c.name, fmt.Sprint(c.count), fixed(mean), fixed(milliseconds(c.percentile(50))), fixed(milliseconds(c.percentile(99))), fixed(milliseconds(c.most)))
+		table.Add(c.name, fmt.Sprint(c.count), fixed(mean), fixed(figure.Milliseconds(c.percentile(50))), fixed(figure.Milliseconds(c.percentile(99))), fixed(figure.Milliseconds(c.most)))
 		sample := figure.Sample{Name: c.name}
 		for _, took := range slices.Sorted(maps.Keys(c.times)) {
-			sample.Values, sample.Counts = append(sample.Values, milliseconds(took)), append(sample.Counts, c.times[took])
+			sample.Values, sample.Counts = append(sample.Values, figure.Milliseconds(took)), append(sample.Counts, c.times[took])
 		}
 		plot.Samples = append(plot.Samples, sample)
 		longest, typical = max(longest, c.most), max(typical, c.percentile(50))

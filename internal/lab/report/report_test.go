@@ -16,6 +16,7 @@ import (
 
 	"tramway/emu"
 	"tramway/firmware"
+	"tramway/internal/lab/figure"
 	"tramway/nodes"
 	"tramway/topology"
 	"tramway/traces"
@@ -206,7 +207,7 @@ func TestPercentilesAreCloseInFewBuckets(t *testing.T) {
 	for i := range 100_000 {
 		c.add(time.Duration(i+1)*time.Microsecond, bill{})
 	}
-	if off := milliseconds(c.percentile(99))/99 - 1; math.Abs(off) > 0.004 || len(c.times) > 2000 {
+	if off := figure.Milliseconds(c.percentile(99))/99 - 1; math.Abs(off) > 0.004 || len(c.times) > 2000 {
 		t.Errorf("p99 is %v, in %d buckets", c.percentile(99), len(c.times))
 	}
 }

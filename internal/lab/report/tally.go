@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"tramway/firmware"
+	"tramway/internal/lab/figure"
 )
 
 // The cases are those of the results, in the same order.
@@ -41,7 +42,7 @@ func (t *tally) add(took time.Duration, b bill) {
 	t.count++
 	t.most = max(t.most, took)
 	for c, d := range b {
-		t.spent[c] += milliseconds(d)
+		t.spent[c] += figure.Milliseconds(d)
 	}
 	step := time.Duration(1) << max(bits.Len64(uint64(took))-8, 0)
 	t.times[took.Truncate(step)+step/2]++
@@ -65,8 +66,6 @@ func (t *tally) percentile(percent int64) time.Duration {
 	return 0
 }
 
-func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
-
 // A history divides a run into equal periods, which grow as it goes on.
 type history struct {
 	width   time.Duration
@@ -88,7 +87,7 @@ func (h *history) add(at time.Duration, op *firmware.Operation) {
 	}
 	p := &h.periods[i][op.Kind]
 	p.count++
-	p.ms += milliseconds(op.End.Sub(op.Start))
+	p.ms += figure.Milliseconds(op.End.Sub(op.Start))
 	if op.DataHit {
 		p.dataHits++
 	}

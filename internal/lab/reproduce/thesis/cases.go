@@ -26,12 +26,12 @@ func (r results) caseFigures() []figure.Block {
 		if len(times.examples) == 0 {
 			continue
 		}
-		off := func(e example) float64 { return math.Abs(ms(e.took) - times.total.mean()) }
+		off := func(e example) float64 { return math.Abs(figure.Milliseconds(e.took) - times.total.mean()) }
 		typical := slices.MinFunc(times.examples, func(a, b example) int { return cmp.Compare(off(a), off(b)) })
 		chart := typical.chart
 		chart.Name, chart.Title = "figure-"+c.number, fmt.Sprintf("Figure %s: a write in which %s", c.number, c.name)
 		chart.Caption = fmt.Sprintf("One write of a run with the list mapping. It took %.1f ms; the mean of its case is %.1f ms. Each arrow is three hops.",
-			ms(typical.took), times.total.mean())
+			figure.Milliseconds(typical.took), times.total.mean())
 		blocks = append(blocks, chart)
 	}
 	return blocks
@@ -44,7 +44,7 @@ func (r results) bar(name string, d design, c hitCase) figure.Group {
 	times := r.times(d, c)
 	g := figure.Group{Name: name, Values: []float64{times.total.mean()}}
 	for _, phase := range []tally{times.search, times.diskRead, times.parityWait, times.diskWrite} {
-		each := ms(phase.sum) / float64(times.total.count)
+		each := figure.Milliseconds(phase.sum) / float64(times.total.count)
 		g.Values[0] -= each
 		g.Values = append(g.Values, each)
 	}

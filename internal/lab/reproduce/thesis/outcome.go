@@ -51,9 +51,7 @@ func (t *tally) add(d time.Duration) { t.count, t.sum = t.count+1, t.sum+d }
 func (t *tally) merge(other tally) { t.count, t.sum = t.count+other.count, t.sum+other.sum }
 
 // mean is in milliseconds, and NaN if nothing was added.
-func (t tally) mean() float64 { return ms(t.sum) / float64(t.count) }
-
-func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+func (t tally) mean() float64 { return figure.Milliseconds(t.sum) / float64(t.count) }
 
 // An outcome is what one run measured.
 type outcome struct {

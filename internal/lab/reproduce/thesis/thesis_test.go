@@ -118,7 +118,7 @@ func TestEachStateIsMeasuredInItsOwnWindow(t *testing.T) {
 		}
 		// One request follows another, so those made during a recovery fill it.
 		busy := o.sum(readCases...).sum + o.sum(writeCases...).sum
-		if window == duringRecovery && math.Abs(ms(busy-o.recovery)) > 200 {
+		if window == duringRecovery && math.Abs(figure.Milliseconds(busy-o.recovery)) > 200 {
 			t.Errorf("%s: requests for %v of a recovery of %v", state.name, busy, o.recovery)
 		}
 	}
